@@ -1,0 +1,28 @@
+PYTHON = .venv/bin/python
+
+.PHONY: help setup test lint format demo bench
+
+help: ## List the targets
+	@awk -F':.*## ' '/^[a-z0-9-]+:.*## /{printf "make %-13s %s\n", $$1, $$2}' Makefile
+
+setup: ## Install QGIS and make .venv (Debian or Ubuntu)
+	@scripts/setup
+
+test: setup ## Run the tests, in real QGIS
+	$(PYTHON) -m pytest
+
+lint: setup ## Run ruff on all code and mypy on the source
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m mypy
+
+format: setup ## Format the code
+	$(PYTHON) -m ruff format .
+	$(PYTHON) -m ruff check --fix .
+
+demo: setup ## Plan the sample depot with qgis_process, and draw its map
+	@scripts/demo
+
+bench: setup ## Run the benchmarks, on DATA=folder or on generated sites; ONLY=name picks some
+	.venv/bin/pip install --quiet -r requirements/bench.txt
+	$(PYTHON) -m benchmarks $(if $(DATA),--data "$(DATA)") $(ONLY)
