@@ -1,0 +1,1 @@
+"""Camera models: their field of view, pixel density, reach and tilt."""

@@ -1,0 +1,115 @@
+"""Camera models from the parameters or from a catalogue table."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..errors import CamPlaceError
+from ..layers import Layer, Settings
+from ..progress import Progress
+from ..tables import values
+from ..tables.fields import Fields, filled
+from .lenses import Model, field_of_view
+
+FOV = ["fov", "hfov", "horizontal_fov", "field_of_view", "camera:fov"]
+RANGE = ["range", "max_range", "camera:range"]
+MIN_RANGE = ["min_range", "dead_zone"]
+COST = ["cost", "price"]
+NAME = ["name", "model"]
+_FOCAL = ["focal_mm", "focal_length", "focal"]
+_SENSOR = ["sensor_mm", "sensor_width"]
+_WIDTH = ["width_px", "pixels_wide", "horizontal_pixels", "width"]
+_HEIGHT = ["height_px", "pixels_high", "vertical_pixels"]
+_LENSES = {"rectilinear": False, "standard": False, "fisheye": True, "equidistant": True}
+
+
+def plain_model(given: Settings) -> Model:
+    """Return the one model that `FOV`, `RANGE` and `MIN_RANGE` describe."""
+    return Model(None, given["FOV"], given["RANGE"] or math.inf, given["MIN_RANGE"])
+
+
+def _is_fisheye(cell: object, _: float) -> bool:
+    name = values.plain(cell).replace("-", "").replace(" ", "")
+    if name not in _LENSES:
+        raise ValueError("write rectilinear or fisheye")
+    return _LENSES[name]
+
+
+def _resolution(cell: object, _: float) -> tuple[float, float]:
+    sides = values.plain(cell).replace("\N{MULTIPLICATION SIGN}", "x").split("x")
+    if len(sides) != 2:
+        raise ValueError("write the pixels across and down, such as 1920x1080")
+    return values.number(sides[0], values.PIXELS), values.number(sides[1], values.PIXELS)
+
+
+def _optics(
+    fields: Fields, row: int, fov: float, lens: tuple[float, float], fisheye: bool
+) -> float:
+    """Return a row's field of view, from its own field or from its lens and sensor."""
+    if math.isnan(fov):
+        fov = field_of_view(*lens, fisheye)
+    if math.isnan(fov):
+        raise CamPlaceError(
+            f"{fields.where(row)} has no field of view. Give fov in degrees, or both focal_mm "
+            "and sensor_mm."
+        )
+    if fov > 360 or (fov >= 180 and not fisheye):
+        raise CamPlaceError(
+            f"{fields.where(row)}: no {'fisheye' if fisheye else 'rectilinear'} lens sees "
+            f"{fov:g} degrees. Correct its fov or its lens."
+        )
+    return fov
+
+
+def read_catalogue(layer: Layer, progress: Progress) -> list[Model]:
+    """Return the models of a catalogue, which has a row for each."""
+    fields, count = Fields(layer), len(layer.frame)
+    if not count:
+        raise CamPlaceError(f"{layer.label} has no rows. Add a row for each camera model.")
+    names = [name or f"model {row + 1}" for row, name in enumerate(fields.texts(NAME))]
+    fov = fields.numbers(FOV, values.ANGLE, most=360, above=True)
+    focal, sensor = (fields.numbers(n, values.MILLIMETRES, above=True) for n in (_FOCAL, _SENSOR))
+    width, height = (fields.numbers(n, values.PIXELS, above=True) for n in (_WIDTH, _HEIGHT))
+    if not fields.has(_WIDTH, values.PIXELS):
+        both = [size or (np.nan, np.nan) for size in fields.read(["resolution"], _resolution)]
+        width, height = np.array(both).T
+    lenses = fields.read(["lens", "lens_type", "projection"], _is_fisheye)
+    far, near = fields.numbers(RANGE, values.LENGTH), fields.numbers(MIN_RANGE, values.LENGTH)
+    cost = fields.numbers(COST, values.PRICE)
+    if np.isnan(cost).all():
+        progress.warn(f"{layer.label} gives no cost, so each of its models costs 1.")
+        cost[:] = 1
+    fields.log(progress)
+
+    models = []
+    for row, name in enumerate(names):
+        where = fields.where(row)
+        fisheye = bool(fov[row] >= 180) if lenses[row] is None else lenses[row]
+        angle = _optics(fields, row, fov[row], (focal[row], sensor[row]), fisheye)
+        if values.plain(name) in map(values.plain, names[:row]):
+            raise CamPlaceError(f'{where}: the name "{name}" is used twice. Give each its own.')
+        if np.isnan(cost[row]):
+            raise CamPlaceError(f'{where}: "{name}" has no cost, though others do. Give it one.')
+        if np.isnan(width[row]) and np.isnan(far[row]):
+            raise CamPlaceError(
+                f'{where}: nothing says how far "{name}" sees. Give its width_px or its range.'
+            )
+        if near[row] >= far[row] > 0:
+            raise CamPlaceError(f"{where}: min_range must be less than range. Correct one.")
+        across, down = (None if np.isnan(side[row]) else side[row] for side in (width, height))
+        limits = far[row] if far[row] > 0 else math.inf, filled(near, 0)[row]
+        models.append(Model(name, angle, *limits, cost[row], across, down, fisheye))
+    return models
+
+
+def models_of(given: Settings, progress: Progress) -> list[Model]:
+    """Return the models that a plan may use."""
+    if given.get("CATALOGUE") is None:
+        return [plain_model(given)]
+    models = read_catalogue(given["CATALOGUE"], progress)
+    progress.log(
+        f"The catalogue's {len(models)} models take the place of FOV, RANGE and MIN_RANGE."
+    )
+    return models

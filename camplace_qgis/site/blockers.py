@@ -1,0 +1,85 @@
+"""Buildings and obstacles as shapes with a height."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from ..arrays import Array, Rows
+from ..layers import Layer
+from ..progress import Progress
+from ..tables import values
+from ..tables.fields import Fields, field_key, filled
+from .plane import Plane
+from .shapes import LINE, POINT, POLYGON, explode, merged, read_parts
+
+STOREY = 3.0
+_POST_SIDES = 16
+
+
+@dataclass(frozen=True)
+class Blockers(Rows):
+    """Polygons and lines that block sight up to `height`, which may be infinite."""
+
+    shape: Array
+    height: Array
+    #: Whether cameras may hang on it.
+    carries: Array
+    #: Whether it was drawn as a point. A camera on such a post is not blinded by it.
+    post: Array
+
+    @classmethod
+    def of(cls, shapes: Array, height: float | Array = np.inf, carries: bool = False) -> Blockers:
+        """Return blockers that are all of one kind."""
+        count = len(shapes)
+        heights = np.broadcast_to(height, count).astype(float)
+        return cls(shapes, heights, np.full(count, carries), np.zeros(count, dtype=bool))
+
+    @property
+    def solid(self) -> Array:
+        """Which of them are polygons."""
+        return np.asarray(shapely.get_dimensions(self.shape) == POLYGON)
+
+    def reshaped(self, shapes: Array) -> Blockers:
+        """Give each blocker a new shape, which may have several parts or none."""
+        parts = explode(shapes)
+        same = shapely.get_dimensions(parts.shape) == shapely.get_dimensions(self.shape)[parts.row]
+        return replace(self[parts.row[same]], shape=parts.shape[same])
+
+    def dissolved(self) -> Blockers:
+        """Merge the solids of each kind and height, so that party walls and duplicates go."""
+        mergeable = self.solid & ~self.post
+        solids = self[mergeable]
+        found = [self[~mergeable]]
+        for height, carries in sorted(set(zip(solids.height, solids.carries))):
+            same = solids.shape[(solids.height == height) & (solids.carries == carries)]
+            found.append(Blockers.of(shapely.get_parts(merged(same)), height, carries))
+        return Blockers.join(found)
+
+
+def _heights(fields: Fields, name: str | None) -> Array:
+    """Read heights from the named field, else from the number of storeys, else as infinite."""
+    if not name:
+        return np.full(len(fields.layer.frame), np.inf)
+    aliases = ["building:height", "est_height"] if field_key(name) == "height" else []
+    heights = fields.numbers([name, *aliases], values.LENGTH)
+    storeys = fields.numbers(["building:levels"], values.NUMBER)
+    return filled(filled(heights, np.where(storeys > 0, storeys * STOREY, np.nan)), np.inf)
+
+
+def read_blockers(
+    layer: Layer, plane: Plane, height_field: str | None, radius: float | None, progress: Progress
+) -> Blockers:
+    """Read obstacles, whose points become posts of `radius`; or, with None, buildings."""
+    buildings = radius is None
+    parts = read_parts(layer, plane, progress, (LINE, POLYGON) if buildings else (0, 1, 2))
+    fields = Fields(layer)
+    shapes, post = parts.shape, shapely.get_dimensions(parts.shape) == POINT
+    if radius is not None and post.any():
+        radii = filled(fields.numbers(["radius"], values.LENGTH), radius)[parts.row[post]]
+        shapes[post] = shapely.buffer(shapes[post], radii, quad_segs=_POST_SIDES // 4)
+    found = Blockers.of(shapes, _heights(fields, height_field)[parts.row], buildings)
+    fields.log(progress)
+    return replace(found, post=post)[~shapely.is_empty(shapes)]

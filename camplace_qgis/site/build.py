@@ -1,0 +1,166 @@
+"""From the site parameters to a `Site`."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from .. import limits
+from ..arrays import Array
+from ..errors import CamPlaceError
+from ..layers import Layer, Settings
+from ..progress import Progress
+from ..tables import values
+from ..tables.fields import Fields, field_key
+from . import checks, gaps
+from .blockers import Blockers, read_blockers
+from .model import Site
+from .openings import cut_openings
+from .plane import Plane, choose_plane
+from .shapes import LINE, POLYGON, explode, merged, polygons, read_parts
+from .walls import Walls
+
+#: Without an area, the ground within this many metres of the buildings' hull is watched.
+SURROUNDINGS = 10.0
+_ON_OUTLINE = 1e-5
+
+
+def _spatial_layers(given: Settings) -> list[Layer]:
+    """Return every layer with a geometry among the parameters."""
+    listed = (value if isinstance(value, list) else [value] for value in given.values())
+    layers = [each for value in listed for each in value if isinstance(each, Layer)]
+    return [layer for layer in layers if hasattr(layer.frame, "crs")]
+
+
+def _check_vertices(layers: list[Layer]) -> None:
+    counts = [shapely.get_num_coordinates(each.frame.geometry.to_numpy()).sum() for each in layers]
+    if sum(counts) > limits.VERTICES:
+        remedy = f"Clip or simplify the largest layer, {layers[int(np.argmax(counts))].label}."
+        raise limits.refuse(sum(counts), limits.VERTICES, "vertices", remedy)
+
+
+def _height_field(given: Settings, layers: list[Layer]) -> str | None:
+    """Return the height field's name. One that the user typed must exist somewhere."""
+    name: str | None = given.get("HEIGHT_FIELD")
+    if name and field_key(name) != "height":
+        if not any(Fields(layer).has([name], values.LENGTH) for layer in layers):
+            raise CamPlaceError(
+                f'No layer of buildings or obstacles has the field "{name}". Correct '
+                "HEIGHT_FIELD, or clear it to take every wall as too high to see over."
+            )
+    return name
+
+
+def _rooms(layer: Layer, plane: Plane, progress: Progress) -> Array:
+    """Read the area's polygons. Outlines drawn as lines, as in CAD, count if they close."""
+    parts = read_parts(layer, plane, progress, (LINE, POLYGON))
+    rooms, lines = parts.of(POLYGON).shape, parts.of(LINE).shape
+    if len(lines) and len(rooms):
+        progress.warn(f"{layer.label}: {len(lines)} lines were left out; its polygons are used.")
+    elif len(lines):
+        rooms = polygons(shapely.polygonize(shapely.get_parts(shapely.union_all(lines))))
+        progress.log(f"{layer.label}: its lines enclose {len(rooms)} polygons, which are used.")
+    if not len(rooms):
+        raise CamPlaceError(
+            f"{layer.label} encloses no area. Give polygons of the ground to watch."
+        )
+    return rooms
+
+
+def _around(buildings: Blockers, label: str, indoor: bool, progress: Progress) -> Array:
+    """Return the area of a site that has only buildings."""
+    hull = shapely.multipoints(shapely.get_coordinates(buildings.shape)).convex_hull
+    if indoor:
+        progress.log(f"No area was given: the floor is the convex hull of {label}.")
+        return polygons(hull)
+    progress.log(f"No area was given: watching the ground within {SURROUNDINGS:g} m of {label}.")
+    return polygons(hull.buffer(SURROUNDINGS, quad_segs=4))
+
+
+def _partitions(rooms: Array, area: Geometry) -> Blockers:
+    """Return the walls between rooms: their outlines, less the outline of the whole floor."""
+    if len(rooms) == shapely.get_num_geometries(area):
+        return Blockers.of(rooms[:0])
+    outline = area.boundary.buffer(_ON_OUTLINE, quad_segs=1)
+    inner = shapely.line_merge(shapely.union_all(shapely.boundary(rooms)).difference(outline))
+    return Blockers.of(explode(inner).of(LINE).shape, carries=True)
+
+
+def _mended(blockers: Blockers, outline: Geometry | None, progress: Progress) -> Blockers:
+    """Close hairline gaps and merge footprints that touch or overlap."""
+    solids = blockers.shape[blockers.solid & ~blockers.post]
+    first, second = shapely.STRtree(solids).query(solids, "intersects")
+    overlap = shapely.area(shapely.intersection(solids[first], solids[second])) > gaps.GAP**2
+    overlapping = len(np.unique(first[overlap & (first != second)]))
+    fills, links = gaps.sliver_fills(blockers), gaps.bridges(blockers, outline)
+    visible = (shapely.area(fills.shape) > 1e-3).sum() + (shapely.length(links.shape) > 1e-3).sum()
+    if overlapping or visible:
+        progress.log(
+            f"Merged {overlapping} overlapping footprints, and closed {visible} gaps narrower "
+            f"than {100 * gaps.GAP:g} cm."
+        )
+    return Blockers.join([blockers, fills, links]).dissolved()
+
+
+def build_site(given: Settings, progress: Progress, *, walled: bool = False) -> Site:
+    """Read, repair and check the site. With `walled`, the outline is a wall whatever `INDOOR` says.
+
+    A job that has no `HEIGHT_FIELD` gets walls that nothing sees over.
+    """
+    area_layer, building_layer = given["AREA"], given["BUILDINGS"]
+    main = area_layer or building_layer
+    indoor = walled or given["INDOOR"]
+    layers = _spatial_layers(given)
+    _check_vertices(layers)
+    plane = choose_plane(main, layers, given["UNITS"])
+
+    radius = given["OBSTACLE_RADIUS"]
+    sources = [(building_layer, None)] if building_layer else []
+    sources += [(layer, radius) for layer in given["OBSTACLES"]]
+    field = _height_field(given, [layer for layer, _ in sources])
+    standing = [read_blockers(layer, plane, field, size, progress) for layer, size in sources]
+    progress.step(0.3)
+
+    if area_layer:
+        rooms = _rooms(area_layer, plane, progress)
+        checks.check_size(main.label, rooms, plane, indoor, progress)
+    else:
+        if not len(standing[0]):
+            raise CamPlaceError(f"{main.label} has no usable walls or footprints. Give an AREA.")
+        checks.check_size(main.label, standing[0].shape, plane, indoor, progress)
+        rooms = _around(standing[0], main.label, indoor, progress)
+    if not len(rooms):
+        raise CamPlaceError(f"{main.label} encloses no floor. Give the floor as AREA.")
+    area = merged(np.concatenate([rooms, gaps.slivers(rooms)[0]]))
+    for (layer, _), found in zip(sources, standing):
+        checks.check_near(layer.label, found.shape, area, progress)
+    if indoor:
+        checks.check_one_floor(main, rooms, progress)
+        standing.append(_partitions(rooms, area))
+    progress.step(0.5)
+
+    blockers = Blockers.join([Blockers.of(rooms[:0]), *standing])
+    blockers = _mended(blockers, area if indoor else None, progress)
+    outline = Walls.around(area if indoor else shapely.Polygon())
+    openings, width = given["OPENINGS"], given["OPENING_WIDTH"]
+    if openings:
+        if indoor:
+            # A wall with a door in it is seen from both sides, so the outline becomes a line.
+            rings = Blockers.of(explode(area.boundary).shape, carries=True)
+            blockers, outline = Blockers.join([blockers, rings]), outline[:0]
+        blockers = cut_openings(blockers, openings, width, plane, progress)
+    progress.step(0.8)
+
+    walls = Walls.join([outline, Walls.of(blockers.shape, blockers.height)]).noded()
+    site = Site(plane, area, blockers, indoor, walls, sealed=len(outline) > 0)
+    if site.ground.area < 1e-6 * area.area:
+        raise CamPlaceError(
+            f"{main.label} leaves no open ground: buildings and obstacles cover the whole area. "
+            "To plan the inside of a building, give it as AREA alone and tick INDOOR."
+        )
+    progress.log(
+        f"The site has {site.ground.area:,.0f} m² of open ground and {len(walls):,} walls."
+    )
+    progress.step(1)
+    return site

@@ -1,0 +1,68 @@
+"""The site: the ground to watch and all that stands on it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ..layers import Layer
+from ..progress import Progress
+from .blockers import Blockers
+from .checks import check_near
+from .plane import Plane
+from .shapes import LINE, POINT, POLYGON, Parts, areal, merged, read_parts
+from .walls import Walls
+
+
+@dataclass(frozen=True)
+class Site:
+    """A site in its plane."""
+
+    plane: Plane
+    #: The area to watch, with its buildings still in it.
+    area: Geometry
+    #: Buildings, obstacles and, indoors, the walls between rooms.
+    blockers: Blockers
+    #: Whether the outline of `area` is a wall.
+    indoor: bool
+    #: Every segment that blocks sight, noded.
+    walls: Walls
+    #: Whether that outline is whole. Once openings are cut, what is left of it is in `blockers`.
+    sealed: bool
+
+    @cached_property
+    def solid(self) -> Geometry:
+        """The union of the footprints, of any height. Nobody stands there."""
+        return merged(self.blockers.shape[self.blockers.solid])
+
+    @cached_property
+    def ground(self) -> Geometry:
+        """The open ground: the area less the footprints. Coverage is a share of this."""
+        ground = areal(self.area.difference(self.solid))
+        shapely.prepare(ground)
+        return ground
+
+    def layer(self) -> gpd.GeoDataFrame:
+        """Return the site as it was understood, in polygons. A wall line is drawn 10 cm thick."""
+        blockers, thin = self.blockers, ~self.blockers.solid
+        shapes = blockers.shape.copy()
+        shapes[thin] = shapely.buffer(shapes[thin], 0.05, cap_style="square", join_style="mitre")
+        kinds = np.where(blockers.carries, np.where(thin, "wall", "building"), "obstacle")
+        return self.plane.frame(
+            [self.ground, *shapes],
+            kind=["floor" if self.indoor else "ground", *kinds],
+            height=np.append(np.nan, np.where(np.isinf(blockers.height), np.nan, blockers.height)),
+        )
+
+    def read(
+        self, layer: Layer, progress: Progress, dimensions: tuple[int, ...] = (POINT, LINE, POLYGON)
+    ) -> Parts:
+        """Return the shapes of a further layer in the plane, once sure that it lies on the site."""
+        parts = read_parts(layer, self.plane, progress, dimensions)
+        check_near(layer.label, parts.shape, self.area, progress)
+        return parts

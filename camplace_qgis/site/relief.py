@@ -1,0 +1,150 @@
+"""Elevation rasters, read onto the site's plane: the ground, and the top of what stands on it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from .. import limits
+from ..arrays import Array, norm
+from ..errors import CamPlaceError
+from ..layers import RasterSource, Settings
+from ..progress import Progress
+from .grid import Grid
+from .model import Site
+from .plane import UNIT_METRES
+
+#: Metres by which the surface must stand above the terrain to be an object rather than noise.
+_OBJECT = 0.25
+#: Elevations beyond these are a no-data value that the file forgot to declare.
+_DEEPEST, _HIGHEST = -500.0, 9000.0
+#: Samples of the plane's grid across one pixel, so that pixel edges stay nearly where they were.
+_SAMPLES = 2
+_MARGIN = 10.0
+
+
+@dataclass(frozen=True)
+class Relief:
+    """Elevations in metres by row and column of `grid`; NaN where there is no data."""
+
+    grid: Grid
+    #: The size of the finest input pixel.
+    resolution: float
+    #: What targets stand on, what cameras stand on, and what blocks sight.
+    ground: Array
+    footing: Array
+    top: Array
+
+    def index(self, x: Array, y: Array) -> Array:
+        """Return the flat indices of the cells at some points. The border has no data."""
+        grid = self.grid
+        column = np.clip((x - grid.west) / grid.width, 0, grid.columns - 1).astype(np.intp)
+        row = np.clip((y - grid.south) / grid.height, 0, grid.rows - 1).astype(np.intp)
+        return np.asarray(row * grid.columns + column)
+
+
+def _pixels(source: RasterSource, site: Site, xy: Array) -> Array:
+    """Return points of the plane as fractional (column, row) of a raster."""
+    if source.transform is None:
+        raise CamPlaceError(f"{source.label} is not georeferenced. Give it a CRS and a position.")
+    west, across, skew_x, north, skew_y, down = source.transform
+    offset = site.plane.restore_xy(xy, source.crs) - (west, north)
+    return np.asarray(offset @ np.linalg.inv([[across, skew_y], [skew_x, down]]))
+
+
+def _resolution(source: RasterSource, site: Site) -> float:
+    middle, east, north = _pixels(source, site, np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]))
+    return float(1 / max(norm(east - middle), norm(north - middle)))
+
+
+def _resampled(source: RasterSource, site: Site, grid: Grid, scale: float) -> tuple[Array, Array]:
+    """Return a raster's values on the grid: each of the nearest pixel, and each interpolated."""
+    # The projection is smooth, so it is worked out on a coarse lattice and interpolated.
+    lattice = np.meshgrid(
+        *(np.linspace(0, n - 1, 33) for n in (grid.rows, grid.columns)), indexing="ij"
+    )
+    coarse = _pixels(source, site, grid.centres(*lattice).reshape(-1, 2)).reshape(33, 33, 2)
+    low = np.maximum(np.floor(coarse.min(axis=(0, 1))) - 1, 0)
+    high = np.minimum(np.ceil(coarse.max(axis=(0, 1))) + 1, (source.columns, source.rows))
+    if not (low < high).all():
+        raise CamPlaceError(f"{source.label} does not overlap the site. Check the CRS of each.")
+    values = source.read(slice(int(low[1]), int(high[1])), slice(int(low[0]), int(high[0])))
+    if len(values) > 2:
+        raise CamPlaceError(f"{source.label} has {len(values)} bands; give a raster of elevations.")
+    values = values[0] * scale
+    values[~((values > _DEEPEST) & (values < _HIGHEST))] = np.nan
+    zoom = (grid.rows / 33, grid.columns / 33)
+    at = [ndimage.zoom(coarse[..., k] - low[k] - 0.5, zoom, order=1) for k in (1, 0)]
+    nearest = ndimage.map_coordinates(values, at, order=0, mode="grid-constant", cval=np.nan)
+    smooth = ndimage.map_coordinates(values, at, order=1, mode="nearest")
+    return nearest, np.where(np.isnan(smooth) | np.isnan(nearest), nearest, smooth)
+
+
+def _canopy_only(surface: Array, terrain: Array) -> bool:
+    """Tell a raster of heights above the ground from one of elevations."""
+    both = np.isfinite(surface + terrain)
+    return bool(both.any() and np.mean(surface[both] < terrain[both] - 1) > 0.3)
+
+
+def read_relief(given: Settings, site: Site, progress: Progress) -> Relief | None:
+    """Return the relief from `SURFACE` and `TERRAIN`, or None if neither is given."""
+    surface, terrain = given.get("SURFACE"), given.get("TERRAIN")
+    sources = [source for source in (surface, terrain) if source]
+    if not sources:
+        return None
+    units, sizes = given["ELEVATION_UNITS"], [_resolution(each, site) for each in sources]
+    for source in sources:
+        if source.crs and source.crs.is_projected and units == "m":
+            if source.crs.axis_info[0].unit_conversion_factor < 0.5:
+                progress.warn(
+                    f"{source.label} has a CRS in feet. If its elevations are too, set ELEVATION_UNITS."
+                )
+    extent = shapely.box(*site.area.bounds).buffer(_MARGIN + 2 * max(sizes), join_style="mitre")
+    resolution = float(f"{min(sizes):.3g}")
+    cell = max(resolution / _SAMPLES, np.sqrt(extent.area / limits.CELLS) * 1.2)
+    grid = Grid.over(extent, cell)
+
+    nearest, ground = _resampled(sources[-1], site, grid, UNIT_METRES[units])
+    top = footing = ground
+    if surface and terrain:
+        top = _resampled(surface, site, grid, UNIT_METRES[units])[0]
+        if _canopy_only(top, nearest):
+            progress.warn(
+                f"{surface.label} lies mostly below the terrain, so it is taken as heights above "
+                "the ground. If it holds elevations, check that both use one vertical datum."
+            )
+            top = top + nearest
+        top = np.where(top - nearest < _OBJECT, ground, top + 0 * ground)
+    elif surface:
+        progress.warn("Without TERRAIN, targets stand on the surface, roofs and treetops included.")
+        top = ground = nearest
+        # A camera on a wall stands on the ground beside it, not on the roof that shares its pixel.
+        lowest = ndimage.minimum_filter(np.nan_to_num(nearest, nan=np.inf), 2 * _SAMPLES + 1)
+        footing = np.where(np.isnan(nearest), np.nan, lowest)
+    # Footprints are exact, so the pixels that show the same buildings, and spill over, give way.
+    built = grid.mask(site.solid.buffer(resolution, quad_segs=2)) & np.isfinite(top)
+    if terrain:
+        top = np.where(built, ground, top)
+    else:
+        top = ground = np.where(built, footing, top)
+    layers = [
+        np.pad(each[1:-1, 1:-1], 1, constant_values=np.nan) for each in (ground, footing, top)
+    ]
+
+    missing = (
+        float(np.isnan(top[grid.mask(site.ground)]).mean()) if grid.mask(site.ground).any() else 0.0
+    )
+    labels = " and ".join(source.label for source in sources)
+    if missing == 1:
+        raise CamPlaceError(f"{labels}: no data anywhere on the site. Check the CRS of each.")
+    if missing:
+        progress.warn(
+            f"{labels}: no data on {100 * missing:.2g} % of the open ground. That ground, and all "
+            "behind it, counts as hidden. Fill the gaps to have it planned."
+        )
+    return Relief(
+        grid, max(resolution, float(f"{cell:.3g}")), *(each.astype(np.float32) for each in layers)
+    )

@@ -1,0 +1,128 @@
+"""CSV files as spreadsheets save them: any common encoding and separator, titles, blank rows."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..errors import CamPlaceError
+from ..progress import Progress
+from . import values
+from .fields import field_key
+
+SUFFIXES = (".csv", ".tsv", ".txt")
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_SEPARATORS = ",;\t|"
+_Rows = list[tuple[int, list[str]]]
+
+
+def _decode(raw: bytes, label: str, progress: Progress) -> str:
+    marked = [encoding for mark, encoding in _MARKS if raw.startswith(mark)]
+    if not marked and b"\0" in raw[:200].rstrip(b"\0"):
+        marked = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
+    try:
+        return raw.decode(marked[0] if marked else "utf-8")
+    except UnicodeDecodeError:
+        if marked:
+            raise CamPlaceError(
+                f"{label} is damaged, or not a text file. Save it as UTF-8 CSV."
+            ) from None
+    progress.warn(
+        f"{label} is not UTF-8, and was read as Windows-1252. Numbers are not affected; if names "
+        "look wrong, save it as UTF-8."
+    )
+    return raw.decode("cp1252", errors="replace")
+
+
+def _split(text: str, separator: str) -> _Rows:
+    """Return each row that is not blank, with its line number and without empty cells at its end."""
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    rows = []
+    for cells in reader:
+        kept = [cell.strip() for cell in cells]
+        while kept and not kept[-1]:
+            kept.pop()
+        if kept:
+            rows.append((reader.line_num, kept))
+    return rows
+
+
+def _header(rows: _Rows) -> int | None:
+    """Return the widest row of names that comes before the first row with a number in it."""
+    names: list[tuple[int, int]] = []
+    for index, (_, cells) in enumerate(rows):
+        numeric = any(re.match(r"[+-]?[\d.,]*\d\W*\w{0,3}$", cell) for cell in cells)
+        if numeric and names and len(cells) >= max(names)[0] / 2 and max(names)[0] > 1:
+            break
+        if not numeric and not cells[0].startswith("#"):
+            names.append((sum(map(bool, cells)), -index))
+    return -max(names)[1] if names else None
+
+
+def read_delimited(path: Path, label: str, progress: Progress) -> pd.DataFrame:
+    """Return a file's cells as text, indexed by line number."""
+    text = _decode(path.read_bytes(), label, progress).rstrip("\x1a\0").lstrip("\ufeff")
+    declared = re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text)
+    text = text[declared.end() :] if declared else text
+    try:
+        splits = {each: _split(text, each) for each in (declared[1] if declared else _SEPARATORS)}
+    except csv.Error as error:
+        raise CamPlaceError(
+            f"{label} is not a readable CSV file ({error}). Check its quotes."
+        ) from None
+    headers = {each: start for each, rows in splits.items() if (start := _header(rows)) is not None}
+    if not headers:
+        raise CamPlaceError(f"{label} has no row of column names. Add one above the data.")
+    separator = max(headers, key=lambda each: len(splits[each][headers[each]][1]))
+    (_, names), *rows = splits[separator][headers[separator] :]
+    twice = [key for key, count in Counter(map(field_key, names)).items() if key and count > 1]
+    if twice:
+        raise CamPlaceError(f'{label} has two columns called "{twice[0]}". Rename or delete one.')
+
+    notes = [line for line, cells in rows if cells == names or (len(cells) == 1 < len(names))]
+    if notes:
+        progress.warn(
+            f"{label}: lines {', '.join(map(str, notes[:10]))} hold no data, and were left out."
+        )
+    rows = [row for row in rows if row[0] not in notes]
+    for line, cells in rows:
+        if len(cells) > len(names):
+            raise CamPlaceError(
+                f"{label}, line {line}: there are {len(cells)} values for {len(names)} columns. Put "
+                f'quotes around any value that contains "{separator}".'
+            )
+    table = pd.DataFrame(
+        [cells + [""] * (len(names) - len(cells)) for _, cells in rows],
+        index=pd.Index([line for line, _ in rows], name="line"),
+        columns=[name or f"column {index + 1}" for index, name in enumerate(names)],
+    )
+    # Only a spreadsheet with decimal commas separates by semicolons, so "1.200" is in doubt there.
+    table.attrs["decimal_mark"] = values.IN_DOUBT if separator == ";" else None
+    return table
+
+
+def inert(cell: Any) -> Any:
+    """Return a cell that a spreadsheet will show as text, even if it looks like a formula."""
+    risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if risky else cell
+
+
+def without_formulas(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table whose text is safe to open in a spreadsheet."""
+    table = table.copy()
+    for name in table.select_dtypes(["object", "string"]):
+        table[name] = table[name].map(inert)
+    return table
