@@ -1,0 +1,109 @@
+"""What slopes and canopy hide: a running horizon along rays from each eye.
+
+A target is seen if it stands above the steepest sight line to anything nearer. Walls that have a
+height stand on the terrain, and raise the horizon of each ray that crosses them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ..arrays import Array, azimuth_of, cross, direction, norm, owners, ranges
+from ..site.relief import Relief
+from ..site.shapes import areal
+from ..site.walls import Walls
+
+RAYS = 720
+_WIDTH = 360 / RAYS
+_RAYS = direction((np.arange(RAYS) + 0.5) * _WIDTH)
+
+
+@dataclass(frozen=True)
+class Viewshed:
+    """Whether an eye at `xy` sees each `step` along each ray."""
+
+    xy: Array
+    step: float
+    seen: Array
+
+    def sees(self, xy: Array) -> Array:
+        """Tell which points are seen."""
+        offset = xy - self.xy
+        ray = (azimuth_of(offset) / _WIDTH).astype(int) % RAYS
+        along = np.minimum((norm(offset) / self.step).astype(int), self.seen.shape[1] - 1)
+        return np.asarray(self.seen[ray, along])
+
+    def hidden(self) -> Geometry:
+        """Return the ground that is not seen, by tracing its outline in (ray, step)."""
+        hidden = np.pad(~self.seen, 1).astype(np.int8)
+        ray, step = np.nonzero(np.diff(hidden[1:-1], axis=1))
+        arcs = np.stack([np.c_[ray, step], np.c_[ray + 1, step]], axis=1)
+        sides = np.diff(hidden, axis=0)
+        ray, step = np.nonzero(np.diff(sides, axis=1))
+        side = np.flatnonzero(sides[ray, step + 1])
+        spokes = np.stack([np.c_[ray[side], step[side]], np.c_[ray[side], step[side + 1]]], axis=1)
+        if not len(arcs):
+            return shapely.MultiPolygon()
+        outline = shapely.multilinestrings(np.concatenate([arcs, spokes]).astype(float))
+        faces = shapely.get_parts(shapely.polygonize([outline]))
+        inside = shapely.get_coordinates(shapely.point_on_surface(faces)).astype(int)
+        faces = faces[~self.seen[inside[:, 0], inside[:, 1]]]
+
+        def to_plane(polar: Array) -> Array:
+            return np.asarray(
+                self.xy + direction(polar[:, 0] % RAYS * _WIDTH) * polar[:, 1:] * self.step
+            )
+
+        faces = shapely.transform(faces, to_plane)
+        broken = ~shapely.is_valid(faces)
+        faces[broken] = shapely.buffer(faces[broken], 0)
+        whole = areal(faces)
+        return whole if whole.is_valid else areal(shapely.union_all(faces))
+
+
+@dataclass(frozen=True)
+class Horizons:
+    """Viewsheds over a relief, with the `walls` that have a height standing on it."""
+
+    relief: Relief
+    walls: Walls
+    target_height: float
+
+    def _wall_slopes(self, xy: Array, height: float, reach: float) -> tuple[Array, Array, Array]:
+        """Return the ray, the distance and the elevation of each crossing of a wall's top."""
+        walls = self.walls[self.walls.tree.query(shapely.box(*(xy - reach), *(xy + reach)))]
+        a, b = walls.a - xy, walls.b - xy
+        side = cross(a, b)
+        counts_at_all = (side != 0) & (~walls.closed | (side < 0) | (walls.height < height))
+        first, last = (azimuth_of(np.where(side[:, None] < 0, *ends)) for ends in ((a, b), (b, a)))
+        first, last = (np.ceil(angle / _WIDTH - 0.5).astype(int) for angle in (first, last))
+        counts = np.where(counts_at_all, (last - first) % RAYS, 0)
+        counts[counts > RAYS // 2 + 1] = 0
+        wall, ray = owners(counts), ranges(first, counts) % RAYS
+        distance = np.abs(side[wall] / cross(_RAYS[ray], (b - a)[wall]))
+        foot = self.relief.index(*(xy + _RAYS[ray] * distance[:, None]).T)
+        return ray, distance, self.relief.footing.ravel()[foot] + walls.height[wall]
+
+    def viewshed(self, xy: Array, height: float, reach: float) -> Viewshed:
+        """Return what an eye sees from `height` above the ground, to `reach` and a little more."""
+        relief, step = self.relief, self.relief.resolution / 2
+        distance = ((np.arange(int(reach / step) + 2) + 0.5) * step).astype(np.float32)
+        cell = relief.index(xy[0] + _RAYS[:, :1] * distance, xy[1] + _RAYS[:, 1:] * distance)
+        eye = relief.footing.ravel()[relief.index(xy[:1], xy[1:])][0] + np.float32(height)
+        slope = (relief.top.take(cell) - eye) / distance
+        # The eye's own pixel cannot say what is beside the camera, but no data still hides.
+        own = slope[:, distance < relief.resolution]
+        slope[:, distance < relief.resolution] = np.where(np.isnan(own), np.nan, -np.inf)
+        slope[np.isnan(slope)] = np.inf
+
+        ray, away, top = self._wall_slopes(xy, height, float(distance[-1]))
+        behind = np.ceil(away / step - 0.5).astype(int)
+        near = behind < len(distance)
+        rise = np.nan_to_num((top - eye) / away, nan=np.inf, posinf=np.inf)
+        np.maximum.at(slope, (ray[near], behind[near]), rise[near])
+        target = (relief.ground.take(cell) + np.float32(self.target_height + 1e-3) - eye) / distance
+        return Viewshed(xy, step, target >= np.maximum.accumulate(slope, axis=1))

@@ -1,0 +1,108 @@
+"""Fans as polygons, and the union of many of them."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ..arrays import Array, batches, direction, owners, ranges
+from ..progress import SILENT, Progress
+from ..site.shapes import areal, merged
+from .fans import OPEN, TURN, Fans
+
+#: Degrees between the vertices of an arc. A disc loses 0.005 % of its area.
+ARC_STEP = 1.0
+_UNION_GROUP = 48
+
+
+def discs(xy: Array, radius: Array, step: float = ARC_STEP) -> Array:
+    """Return discs whose vertices are where those of a view's arcs would be."""
+    rim = direction(np.arange(0, 360, step))
+    return np.asarray(shapely.polygons(xy[:, None] + radius[:, None, None] * rim))
+
+
+def _stars(fans: Fans, step: float) -> Array:
+    """Return each fan's outline, before any band is taken out."""
+    eyes, found = fans.eyes, fans.intervals
+    start, end = (eyes.start[found.eye] + t * (360 / TURN) for t in (found.start, found.end))
+    # Arc vertices lie at fixed azimuths, so that the views from one mount agree where they overlap.
+    first = np.floor(start / step + 1e-6).astype(int) + 1
+    inner = np.maximum(np.ceil(end / step - 1e-6).astype(int) - first, 0) * (found.wall == OPEN)
+    apex = (np.diff(found.eye, append=-1) != 0) & (eyes.span[found.eye] < 360)
+    counts = inner + 2 + apex
+    begins = np.cumsum(counts) - counts
+
+    eye = found.eye[owners(counts)]
+    xy = eyes.xy[eye]
+    xy[begins], xy[begins + inner + 1] = found.p, found.q
+    arc = ranges(begins + 1, inner)
+    xy[arc] += eyes.reach[eye[arc], None] * direction(ranges(first, inner) * step % 360)
+
+    # The same corner can come from two intervals, equal or one rounding apart.
+    previous = np.arange(len(xy)) - 1
+    ring_start = np.flatnonzero(np.diff(eye, prepend=-1))
+    previous[ring_start] = np.append(ring_start[1:], len(xy)) - 1
+    distinct = np.abs(xy - xy[previous]).max(axis=1) > 1e-9
+    distinct &= (np.bincount(eye[distinct], minlength=len(eyes)) >= 3)[eye]
+    stars = np.full(len(eyes), shapely.Polygon(), dtype=object)
+    if distinct.any():
+        present, ring = np.unique(eye[distinct], return_inverse=True)
+        stars[present] = shapely.polygons(shapely.linearrings(xy[distinct], indices=ring))
+    for index in np.flatnonzero(~shapely.is_valid(stars)):
+        stars[index] = areal(shapely.make_valid(stars[index]))
+    return stars
+
+
+def view_polygons(
+    fans: Fans, near: Array | float = 0.0, step: float = ARC_STEP, progress: Progress = SILENT
+) -> Array:
+    """Return what each eye sees beyond its dead zone `near`, as valid polygons."""
+    near = np.broadcast_to(near, len(fans))
+    views = np.empty(len(fans), dtype=object)
+    for part in batches(50 + 10 * np.diff(fans.first_band), 20_000):
+        some = fans[part]
+        stars = _stars(some, step)
+        dead = np.flatnonzero(near[part] > 0)
+        blind = discs(some.eyes.xy[dead], near[part][dead], step)
+        stars[dead] = shapely.difference(stars[dead], blind)
+        shadows = shapely.make_valid(shapely.polygons(some.bands.corners(some.eyes)))
+        for eye in np.unique(some.bands.eye):
+            own = shadows[some.first_band[eye] : some.first_band[eye + 1]]
+            stars[eye] = areal(stars[eye].difference(merged(own)))
+        views[part] = stars
+        progress.step(part.stop / len(fans))
+    return views
+
+
+def _stack(first: list[Geometry], second: list[Geometry]) -> list[Geometry]:
+    """Given what two sets of shapes cover once, twice and so on, return that for both."""
+    return [
+        merged([one, other, *(areal(first[k] & second[level - 1 - k]) for k in range(level))])
+        for level, (one, other) in enumerate(zip(first, second))
+    ]
+
+
+def overlaps(shapes: Array, times: int, progress: Progress = SILENT) -> list[Geometry]:
+    """Return what at least one of many polygons covers, what two do, and so on up to `times`.
+
+    The work comes in steps that are short enough to be cancelled.
+    """
+    shapes = shapes[~shapely.is_empty(shapes)]
+    done, total = 0, len(shapes)
+
+    def halves(some: Array, centres: Array) -> list[Geometry]:
+        nonlocal done
+        if len(some) <= (_UNION_GROUP if times == 1 else 1):
+            done += len(some)
+            progress.step(done / max(total, 1))
+            return [merged(some), *[shapely.MultiPolygon()] * (times - 1)]
+        order = np.argsort(centres[:, np.ptp(centres, axis=0).argmax()], kind="stable")
+        return _stack(*(halves(some[half], centres[half]) for half in np.array_split(order, 2)))
+
+    return halves(shapes, shapely.bounds(shapes).reshape(-1, 2, 2).mean(axis=1))
+
+
+def union(shapes: Array, progress: Progress = SILENT) -> Geometry:
+    """Return the union of many polygons."""
+    return overlaps(shapes, 1, progress)[0]

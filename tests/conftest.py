@@ -1,0 +1,60 @@
+"""Shared set-up. The QGIS tests run in a real QGIS with no screen."""
+
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import camplace_qgis
+
+ROOT = Path(__file__).resolve().parent.parent
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+sys.path.append("/usr/share/qgis/python/plugins")
+# Installed, `processing_algorithms` lies inside the package; in the checkout it lies beside it.
+camplace_qgis.__path__.append(str(ROOT))
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def qgis_app(tmp_path_factory):
+    """QGIS with Processing, in a scratch profile."""
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(tmp_path_factory.mktemp("profile"))
+    from qgis.core import QgsApplication
+
+    application = QgsApplication([], True)
+    application.initQgis()
+    from processing.core.Processing import Processing
+
+    Processing.initialize()
+    yield application
+    application.exitQgis()
+
+
+@pytest.fixture(scope="session")
+def provider(qgis_app):
+    """The plugin, loaded as QGIS loads it."""
+    plugin = camplace_qgis.classFactory(None)
+    plugin.initGui()
+    yield qgis_app.processingRegistry().providerById("camplace")
+    plugin.unload()
+
+
+@pytest.fixture
+def process(provider):
+    """Run an algorithm through `processing.run`."""
+    import processing
+
+    def run(algorithm, feedback=None, **parameters):
+        return processing.run(f"camplace:{algorithm}", parameters, feedback=feedback)
+
+    return run
