@@ -1,0 +1,171 @@
+"""Lagrangian bounds: how cheap any plan could be, and how much any budget could buy.
+
+Give each target a price u >= 0, and each candidate the sum of its targets' prices. A plan that
+meets a target pays for it `views` times over, so no plan can meet targets priced at more than
+its candidates are. That holds for any prices; good ones are the duals of the linear relaxation.
+They come from the primal-dual method of Chambolle and Pock, run on a core of the candidates that
+grows by those the prices favour. Each bound is then computed over all the candidates.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Array
+from .bits import WORD, expand, row_sums, unpack
+from .clock import Clock
+from .greedy import price
+from .problem import Problem
+
+_STEPS_A_ROUND = 40
+_ROUNDS = 150
+
+
+def _frontier(value: Array, cost: Array) -> tuple[Array, Array]:
+    """Return the running cost and value of items taken in order of value for money."""
+    order = np.argsort(-value / np.maximum(cost, 1e-300), kind="stable")
+    return np.append(0, np.cumsum(cost[order])), np.append(0, np.cumsum(value[order]))
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Prices for the targets that can be met, and what follows for the candidates."""
+
+    target: Array
+    weight: Array
+    required: Array
+    candidate: Array
+    cost: Array
+
+    def least_cost(self, goal: float) -> float:
+        """Return a cost below which no plan meets the requirements and the weight `goal`."""
+        optional = ~self.required & (self.weight > 0)
+        paid, met = _frontier(self.weight[optional], self.target[optional])
+        owed = np.interp(goal - self.weight[self.required].sum(), met, paid)
+        useful = self.candidate > 0
+        spent, earned = _frontier(self.candidate[useful], self.cost[useful])
+        owed = (owed + self.target[self.required].sum()) * (1 - 1e-9)
+        return float(np.interp(owed, earned, spent))
+
+    def most_weight(self, budgets: Array) -> Array:
+        """Return weights above which no plan within each budget, with its requirements, gets."""
+        spent, earned = _frontier(self.candidate, self.cost)
+        left = np.interp(budgets, spent, earned) * (1 + 1e-9) - self.target[self.required].sum()
+        optional = ~self.required
+        paid, met = _frontier(self.weight[optional], self.target[optional])
+        return np.asarray(
+            np.interp(np.maximum(left, 0), paid, met) + self.weight[self.required].sum()
+        )
+
+
+class Relaxation:
+    """The linear relaxation of a problem, solved a round at a time."""
+
+    def __init__(self, problem: Problem, start: Array) -> None:
+        self.problem = problem
+        self._live = np.flatnonzero(unpack(problem.attainable))
+        word = self._live // WORD
+        self._weight, self._required = problem.weight[word], problem.required[word]
+        self._views = problem.views[word].astype(np.float32)
+        self._unit = float(price(problem.cost[start]).mean()) if len(start) else 1.0
+        self._cost = (price(problem.cost) / self._unit).astype(np.float32)
+        self._x = np.zeros(len(problem.cost), dtype=np.float32)
+        self._x[start] = 1
+        self._size = max(len(start), 1)
+        #: What a unit of weight is worth in cost: the ceiling of an optional target's price.
+        self._rate = 2 * self._size / max(problem.worth(problem.met(start)), 1e-300)
+        self._u = np.full(len(word), self._size / max(self._views.sum(), 1), dtype=np.float32)
+        self._core = np.unique(start)
+        self.prices = self._priced(self._u)
+
+    def _priced(self, u: Array) -> Prices:
+        values = np.zeros(len(self.problem.weight) * WORD)
+        values[self._live] = u
+        sums = row_sums(self.problem.columns, values)
+        target = u.astype(float) * self._views
+        return Prices(target, self._weight, self._required, sums, self.problem.cost)
+
+    def _grow_core(self) -> None:
+        """Keep the candidates in use, and add the most profitable one around each word."""
+        columns, merit = self.problem.columns, self.prices.candidate / self._cost
+        keep = self._core[(self._x[self._core] > 0) | (merit[self._core] > 0.97)]
+        merit[keep] = 0
+        filled = np.flatnonzero(np.diff(columns.indptr))
+        each = merit[columns.indices]
+        best = np.repeat(
+            np.maximum.reduceat(each, columns.indptr[filled]), np.diff(columns.indptr)[filled]
+        )
+        local = np.unique(columns.indices[(each == best) & (each > 0.98)])
+        overall = np.argsort(-merit)[: 2 * self._size + 50]
+        self._core = np.union1d(keep, np.union1d(local, overall[merit[overall] > 0.98]))
+
+    def rounds(self, excess: Callable[[float, float], float], clock: Clock) -> Iterator[Prices]:
+        """Yield ever better prices.
+
+        `excess` takes the cost and the weight of the fractional plan, and returns the ratio by
+        which it buys too much; that steers the rate between cost and weight.
+        """
+        for _ in range(_ROUNDS):
+            if clock.out():
+                return
+            self._grow_core()
+            matrix = expand(self.problem.sets[self._core])[:, self._live]
+            across = matrix.T
+            x, u, cost = self._x[self._core], self._u, self._cost[self._core]
+            balance = np.float32(0.5 * self._size / len(u))
+            x_step = 1 / (balance * np.maximum(matrix.getnnz(axis=1), 1)).astype(np.float32)
+            u_step = (balance / np.maximum(matrix.getnnz(axis=0), 1)).astype(np.float32)
+            ceiling = np.where(self._required, 1e3, self._rate * self._weight / self._views)
+            ceiling, mean = ceiling.astype(np.float32), np.zeros_like(u)
+            for _ in range(_STEPS_A_ROUND):
+                before, x = x, np.clip(x + x_step * (matrix @ u - cost), 0, 1)
+                u = np.clip(u + u_step * (self._views - across @ (2 * x - before)), 0, ceiling)
+                mean += u
+                if clock.out():
+                    break
+            self._x[self._core], self._u = x, u
+            met = float(np.minimum(across @ x / self._views, 1) @ self._weight)
+            self._rate /= np.clip(excess(float(x @ cost) * self._unit, met), 0.5, 2) ** 0.5
+            self.prices = self._priced(mean / _STEPS_A_ROUND)
+            yield self.prices
+
+
+def _settled(history: list[float], tolerance: float) -> bool:
+    return len(history) > 12 and abs(history[-1] - history[-12]) <= tolerance
+
+
+def least_cost(problem: Problem, goal: float, best: Array, clock: Clock) -> float:
+    """Return a lower bound on the cost, stopping early if it proves `best` the cheapest."""
+    relaxation, cost = Relaxation(problem, best), problem.cost[best].sum()
+    spare = max(problem.total - goal, 1e-300)
+    history = [relaxation.prices.least_cost(goal)]
+    for prices in relaxation.rounds(lambda _, met: spare / max(problem.total - met, 1e-300), clock):
+        history.append(max(history[-1], prices.least_cost(goal)))
+        if problem.round_up(history[-1]) >= cost or _settled(history, 3e-4 * cost):
+            break
+    return problem.round_up(history[-1])
+
+
+def _overspent(budget: float, spent: float, _weight: float) -> float:
+    return (spent / budget) ** 3
+
+
+def most_weight(problem: Problem, plans: list[Array], budgets: Array, clock: Clock) -> Array:
+    """Return an upper bound on the weight for each budget, from prices fitted to a few plans."""
+    bounds = np.full(len(budgets), problem.total)
+    for index, plan in enumerate(plans):
+        relaxation, own = Relaxation(problem, plan), price(problem.cost)[plan].sum() or 1.0
+        near, history = int(np.abs(budgets - own).argmin()), []
+        bounds = np.minimum(bounds, relaxation.prices.most_weight(budgets))
+        share = clock.share(1 / (len(plans) - index))
+        rounds = relaxation.rounds(partial(_overspent, own), share)
+        for prices in rounds:
+            bounds = np.minimum(bounds, prices.most_weight(budgets))
+            history.append(float(bounds[near]))
+            if _settled(history, 1e-4 * problem.total):
+                break
+    return bounds

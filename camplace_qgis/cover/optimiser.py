@@ -1,0 +1,253 @@
+"""The optimiser: greedy, then local search, a bound and, where it is small, an integer program."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..progress import SILENT, Progress
+from . import bounds, search
+from .clock import Clock
+from .front import Ladder
+from .greedy import greedy, pruned
+from .problem import Problem, at_most
+from .reduce import components, needed, reduce
+from .solver import Solver
+from .tasks import CoverAll, ReachGoal, SpendBudget, Task
+
+NOTHING = np.zeros(0, dtype=np.int64)
+#: Independent parts are put together up to this many pairs.
+_SMALL_PART = 20_000
+#: Seconds for a solver's first try, and for its second on a partial cover.
+_FIRST_TRY, _PARTIAL_TRY = 3.0, 5.0
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Some candidates, what they cost and meet, and how much better any others could be."""
+
+    chosen: Array
+    cost: float
+    weight: float
+    #: How many required targets are left out, for want of budget.
+    unmet: int
+    #: A lower bound on the cost from `cheapest`; otherwise an upper bound on the weight.
+    bound: float
+    proven: bool
+
+    @classmethod
+    def of(cls, problem: Problem, chosen: Array, bound: float, *, on_cost: bool) -> Selection:
+        """Measure a selection, and set its bound beside it."""
+        met, cost = problem.met(chosen), float(problem.cost[chosen].sum())
+        weight, unmet = problem.worth(met), problem.unmet(met)
+        own = cost if on_cost else weight
+        proven = _closed(own, bound) if on_cost else _closed(-own, -bound)
+        bound = own if proven else bound
+        return cls(np.sort(chosen), cost, weight, unmet, bound, proven and not unmet)
+
+
+def _closed(score: float, bound: float) -> bool:
+    """Tell whether a bound reaches a score, to within a solver's tolerance."""
+    return bool(np.isfinite(score) and score - bound <= 1e-6 * abs(score))
+
+
+class Optimiser:
+    """Solves covering problems, all within one time limit. Use it in a `with` statement.
+
+    Parameters
+    ----------
+    time_limit
+        Seconds from now. Past them every call still returns a greedy selection.
+    seed
+        The same seed gives the same selections, unless `clock.rang`.
+    solver
+        "auto", "greedy" for no search at all, or the name of one of PuLP's solvers.
+    """
+
+    def __init__(
+        self,
+        time_limit: float = 30,
+        seed: int = 0,
+        solver: str = "auto",
+        progress: Progress = SILENT,
+    ) -> None:
+        self.progress, self._limit = progress, time_limit
+        self.clock = Clock.of(time_limit, replace(progress, cancelled=self._tick))
+        self._rng = np.random.default_rng(seed)
+        self._name = solver.strip().lower()
+        self._solver = Solver(
+            self._name if self._name == "auto" else solver.strip(), seed, progress
+        )
+
+    def _tick(self) -> bool:
+        """Move the progress bar with the clock, whenever a search looks at it."""
+        self.progress.report(1 - self.clock.left / self._limit if self._limit else 1.0)
+        return self.progress.cancelled()
+
+    def __enter__(self) -> Optimiser:
+        if self._name not in ("auto", "greedy"):
+            # A solver that the user named is checked even if no program turns out to need it.
+            try:
+                self._solver.start(Clock.of(30, self.progress))
+            except BaseException:
+                self._solver.close()
+                raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._solver.close()
+
+    @property
+    def searches(self) -> bool:
+        """Whether a call would do more than choose greedily."""
+        return self._name != "greedy" and not self.clock.out()
+
+    def _exactly(self, task: Task, best: Array, clock: Clock) -> tuple[Array, float] | None:
+        """Ask the solver. Returns the better selection and a bound, or None if it cannot be asked."""
+        program = None if self._solver.failed or clock.out() else task.program(best)
+        if program is None:
+            return None
+        answer = self._solver.solve(program, clock)
+        if answer.values is not None:
+            found = np.flatnonzero(answer.values[: len(task.problem.cost)] > 0.5)
+            best = min(best, found, key=task.score)
+        bound = task.bound_from(answer.bound) if np.isfinite(answer.bound) else -np.inf
+        # A bound that a plan in hand beats is the solver's mistake.
+        return best, bound if _closed(bound, task.score(best)) else -np.inf
+
+    def _solve(self, task: Task, best: Array, clock: Clock) -> tuple[Array, float]:
+        """Improve a selection until it is proven, stalls or runs out of time. Returns a bound too."""
+        if not self.searches:
+            return best, task.relax(
+                best, Clock.of(0, self.progress) if clock.out() else clock.share(0.1)
+            )
+        full, members = isinstance(task, CoverAll), len(best)
+        best = task.improve(best, 10 * members + 50, -np.inf, clock.share(0.1))
+        bound = task.relax(best, clock.share(0.25))
+        if _closed(task.score(best), bound):
+            return best, bound
+        tried = self._exactly(task, best, clock.share(0.15, _FIRST_TRY))
+        if tried:
+            best, bound = tried[0], max(bound, tried[1])
+
+        score, idle = task.score(best), 0
+        searching = clock.share(0.5) if tried and full else clock
+        for moves in () if _closed(score, bound) else search.cycles(members, searching):
+            best = task.improve(best, moves, bound, searching)
+            before, score = score, task.score(best)
+            idle = 0 if score < before - 3e-4 * abs(score) else idle + moves
+            if _closed(score, bound) or idle >= search.effort(len(best)) * (10 if full else 1):
+                break
+        if tried and not _closed(score, bound):
+            tried = self._exactly(task, best, clock if full else clock.share(1, _PARTIAL_TRY))
+            if tried:
+                best, bound = tried[0], max(bound, tried[1])
+        return best, bound
+
+    def complete(self, problem: Problem, goal: float, start: Array = NOTHING) -> Array:
+        """Add to `start` greedily until `goal` and the requirements are met, and prune."""
+        goal = min(goal, problem.total)
+        return pruned(problem, greedy(problem, goal, np.inf, start, self.progress), goal)
+
+    def _cover_all(self, problem: Problem, start: Array, clock: Clock) -> tuple[Array, float]:
+        best = self.complete(problem, 0, start)
+        if not self.searches or (problem.views > 1).any():
+            return self._solve(CoverAll(problem, 0, self._rng), best, clock)
+        reduced = reduce(problem, clock.share(0.3))
+        chosen, bound = [reduced.forced], float(problem.cost[reduced.forced].sum())
+        parts = components(reduced.problem, _SMALL_PART)
+        work = np.array([reduced.problem.sizes[part].sum() for part in parts], dtype=float)
+        for index, part in enumerate(parts):
+            own, names = reduced.problem.only(part).compact(), reduced.candidates[part]
+            first = self.complete(own, 0, np.flatnonzero(np.isin(names, best)))
+            # An easy part hands back the time that it does not use.
+            share = np.sqrt(work[index] / work[index:].sum())
+            found, least = self._solve(CoverAll(own, 0, self._rng), first, clock.share(share))
+            chosen.append(names[found])
+            bound += least
+        found = pruned(problem, np.concatenate(chosen), 0)
+        return min(found, best, key=lambda each: problem.cost[each].sum()), bound
+
+    def cheapest(
+        self, problem: Problem, goal: float = np.inf, start: Array = NOTHING, share: float = 1.0
+    ) -> Selection:
+        """Return the cheapest selection that meets the requirements and the weight `goal`.
+
+        By default it meets every target. It builds on `start`, and may take `share` of the time left.
+        """
+        clock, required = self.clock.share(share), problem.required
+        everything = at_most(problem.total, goal)
+        if everything or at_most(goal, problem.worth(problem.attainable * required)):
+            part = needed(problem, required | (everything & (problem.weight > 0)))
+            best, bound = self._cover_all(part, start, clock) if part.total else (NOTHING, 0.0)
+        else:
+            task = ReachGoal(problem, goal, self._rng)
+            best, bound = self._solve(task, self.complete(problem, goal, start), clock)
+        return Selection.of(problem, best, bound, on_cost=True)
+
+    def fill(self, problem: Problem, budget: float, start: Array = NOTHING) -> Array:
+        """Add to `start` greedily while the budget lasts."""
+        return greedy(problem, problem.total, budget, start, self.progress)
+
+    def most(
+        self, problem: Problem, budget: float, start: Array = NOTHING, share: float = 1.0
+    ) -> Selection:
+        """Return the selection that meets the most weight within `budget`.
+
+        Requirements come first: if the budget is too small for them all, it goes on as many as it can.
+        """
+        clock, budget = self.clock.share(share), problem.round_down(budget)
+        best = self.fill(problem, budget, start)
+        if problem.unmet(problem.met(best)):
+            least = self.cheapest(problem, 0, share=0.3 * share)
+            if at_most(least.cost, budget):
+                best = self.fill(problem, budget, least.chosen)
+        if problem.unmet(problem.met(best)):
+            # Each required target outweighs all the rest, and the bound forgets the requirements.
+            free = replace(problem, required=problem.required & False)
+            urgent = replace(free, weight=problem.weight + problem.required * (problem.total + 1))
+            best, _ = self._solve(SpendBudget(urgent, budget, self._rng), best, clock.share(0.7))
+            bound = SpendBudget(free, budget, self._rng).relax(best, clock)
+        elif problem.total:
+            best, bound = self._solve(SpendBudget(problem, budget, self._rng), best, clock)
+        else:
+            bound = 0.0
+        best = pruned(problem, best, problem.worth(problem.met(best)))
+        return Selection.of(problem, best, -bound, on_cost=False)
+
+    def polish(self, problem: Problem, chosen: Array, share: float) -> Array:
+        """Return a selection that costs no more than `chosen` and, with luck, meets more."""
+        if not self.searches or not len(chosen):
+            return chosen
+        budget, moves = problem.cost[chosen].sum(), 2 * len(chosen) * (len(chosen) + 10)
+        return search.enlarge(
+            problem, budget, chosen, moves, self._rng, self.clock.share(share), 0.15
+        )
+
+    def ceilings(self, problem: Problem, plans: list[Array], budgets: Array) -> Array:
+        """Return the most weight that any selection could meet for each plan's budget."""
+        free = replace(problem, required=problem.required & False)
+        budgets = np.array([problem.round_down(budget) for budget in budgets])
+        probes = np.unique(np.linspace(0, len(plans) - 1, 7)[1:].round().astype(int))
+        return bounds.most_weight(free, [plans[i] for i in probes], budgets, self.clock)
+
+    def front(self, problem: Problem, top: Array, budget: float, share: float = 1.0) -> list[Array]:
+        """Return the best selection for each of a ladder of budgets, cheapest first.
+
+        The ladder ends at the cost of the known selection `top`, or at `budget` if that is less.
+        """
+        clock = self.clock.share(share)
+        ladder = Ladder(problem, top, budget, self.progress)
+        if self.searches:
+            ladder.climb(self._rng, clock)
+            for rung, best in enumerate(ladder.plans):
+                task = SpendBudget(problem, ladder.budgets[rung], self._rng)
+                tried = self._exactly(
+                    task, best, clock.share(2 / (len(ladder.plans) - rung + 1), 1)
+                )
+                if tried is None:
+                    break
+                ladder.offer(tried[0])
+        return ladder.distinct()

@@ -1,0 +1,200 @@
+"""A covering problem, with its matrix packed 64 targets to a word.
+
+Targets that lie together are seen together, so a word holds about 30 pairs in the 12 bytes that
+three would take in a plain sparse matrix, and one instruction counts them. All the targets of a
+word have the same weight and the same needs.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array, offsets, owners
+from .bits import ONE, WORD, entries, fold, masked, pack, popcount, unpack
+
+
+@dataclass(frozen=True)
+class Packing:
+    """Where each target's bit is, and what the targets of each word need."""
+
+    slot: Array
+    weight: Array
+    views: Array
+    required: Array
+
+    @classmethod
+    def of(
+        cls,
+        count: int,
+        weight: Array | float = 1.0,
+        views: Array | int = 1,
+        required: Array | bool = False,
+        block: Array | int = 0,
+    ) -> Packing:
+        """Arrange `count` targets. Only those of one `block` share a word, in their given order."""
+        keys = [np.broadcast_to(key, count) for key in (block, weight, views, required)]
+        order = np.lexsort([key for key in keys if key.any()] or [np.zeros(count)])
+        new = np.arange(count) == 0
+        for key in keys:
+            new[1:] |= np.diff(key[order].astype(float)) != 0
+        rank = np.arange(count) - np.flatnonzero(new)[np.cumsum(new) - 1]
+        opens = rank % WORD == 0
+        slot = np.empty(count, dtype=np.int64)
+        slot[order] = (np.cumsum(opens) - 1) * WORD + rank % WORD
+        first = order[opens]
+        return cls(slot, *(k[first].astype(t) for k, t in zip(keys[1:], (float, int, bool))))
+
+    @cached_property
+    def _bits(self) -> sparse.csr_matrix:
+        bit, count = ONE << (self.slot % WORD).astype(np.uint64), len(self.slot)
+        parts = (bit, self.slot // WORD, np.arange(count + 1))
+        return sparse.csr_matrix(parts, (count, len(self.weight)))
+
+    def pack(self, targets: Array, bounds: Array) -> sparse.csr_matrix:
+        """Pack rows that list distinct `targets`, each between two of `bounds`."""
+        ones = np.ones(len(targets), dtype=np.uint64)
+        rows = sparse.csr_matrix((ones, targets, bounds), (len(bounds) - 1, len(self.slot)))
+        return rows @ self._bits
+
+    def flags(self, words: Array) -> Array:
+        """Read one flag for each target out of one word for each column."""
+        return np.asarray(unpack(words).ravel()[self.slot], dtype=bool)
+
+    def problem(
+        self, sets: sparse.csr_matrix, cost: Array | float = 1.0, group: Array | None = None
+    ) -> Problem:
+        """Return the problem for packed rows. By default each candidate is a group of its own."""
+        count = sets.shape[0]
+        costs = np.broadcast_to(cost, count).astype(float)
+        group = np.arange(count) if group is None else group
+        return Problem(sets, costs, group, self.weight, self.views, self.required)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Candidates with a cost, and targets with a weight.
+
+    A target is *met* once candidates of `views` different groups cover it. Every `required`
+    target must be met. A target that even all the candidates together cannot meet is ignored.
+    """
+
+    #: Candidates by words.
+    sets: sparse.csr_matrix
+    cost: Array
+    group: Array
+    weight: Array
+    views: Array
+    required: Array
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: sparse.spmatrix | Array,
+        cost: Array | float = 1.0,
+        weight: Array | float = 1.0,
+        views: Array | int = 1,
+        required: Array | bool = False,
+        group: Array | None = None,
+    ) -> Problem:
+        """Return the problem for a matrix of candidates by targets, non-zero where one covers."""
+        rows = sparse.csr_matrix(matrix != 0)
+        packing = Packing.of(rows.shape[1], weight, views, required)
+        return packing.problem(packing.pack(rows.indices, rows.indptr), cost, group)
+
+    def extended(self, more: Problem) -> Problem:
+        """Add the targets of another problem over the same candidates."""
+        return replace(
+            self,
+            sets=sparse.hstack([self.sets, more.sets], format="csr"),
+            weight=np.concatenate([self.weight, more.weight]),
+            views=np.concatenate([self.views, more.views]),
+            required=np.concatenate([self.required, more.required]),
+        )
+
+    def only(self, candidates: Array) -> Problem:
+        """Keep some of the candidates."""
+        rows = self.sets[candidates]
+        return replace(self, sets=rows, cost=self.cost[candidates], group=self.group[candidates])
+
+    def compact(self) -> Problem:
+        """Drop the words that no candidate has."""
+        used, place = np.unique(self.sets.indices, return_inverse=True)
+        parts = (self.sets.data, place, self.sets.indptr)
+        sets = sparse.csr_matrix(parts, (len(self.cost), len(used)))
+        words = (self.weight[used], self.views[used], self.required[used])
+        return Problem(sets, self.cost, self.group, *words)
+
+    def restricted(self, keep: Array) -> Problem:
+        """Keep the targets whose bits are set in `keep`."""
+        return replace(self, sets=masked(self.sets, keep))
+
+    @cached_property
+    def columns(self) -> sparse.csr_matrix:
+        """The matrix as words by candidates."""
+        return self.sets.T.tocsr()
+
+    @cached_property
+    def attainable(self) -> Array:
+        """The bits of the targets that can be met."""
+        met = fold(np.bitwise_or, self.columns.data, self.columns.indptr)
+        several = np.flatnonzero(self.views > 1)
+        at, counts = entries(self.columns, several)
+        word, group = owners(counts), self.group[self.columns.indices[at]]
+        order = np.lexsort([group, word])
+        new = np.flatnonzero(np.diff(word, prepend=-1) | np.diff(group[order], prepend=-1))
+        by_group = fold(np.bitwise_or, self.columns.data[at[order]], np.append(new, len(at)))
+        bounds = offsets(np.bincount(word[new], minlength=len(several)))
+        tally = fold(np.add, unpack(by_group).astype(np.int32), bounds)
+        met[several] = pack(tally >= self.views[several, None])
+        return met
+
+    def met(self, chosen: Array) -> Array:
+        """Return the bits of the targets that some candidates meet."""
+        return self.only(chosen).attainable
+
+    def worth(self, bits: Array) -> float:
+        """Return the weight of some targets."""
+        return float(popcount(bits) @ self.weight)
+
+    def unmet(self, met: Array) -> int:
+        """Count the required targets that are missing from `met`."""
+        return int(popcount(self.attainable & ~met)[self.required].sum())
+
+    @cached_property
+    def total(self) -> float:
+        """The weight of all the targets that can be met."""
+        return self.worth(self.attainable)
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The number of targets that each candidate covers."""
+        return fold(np.add, popcount(self.sets.data), self.sets.indptr)
+
+    @cached_property
+    def cost_step(self) -> float:
+        """An amount of which every plan's cost is a multiple, or 0 if there is none."""
+        costs = np.unique(self.cost)
+        for scale in (1, 100, 10_000):
+            whole = np.rint(costs * scale)
+            if np.allclose(whole, costs * scale, rtol=1e-13, atol=1e-9) and whole.any():
+                return float(np.gcd.reduce(whole.astype(np.int64)) / scale)
+        return float(costs[0]) if len(costs) == 1 else 0.0
+
+    def round_up(self, cost: float) -> float:
+        """Raise a lower bound to the next cost that a plan can have."""
+        step = self.cost_step
+        return max(0.0, float(np.ceil(cost / step - 1e-6) * step) if step else cost)
+
+    def round_down(self, budget: float) -> float:
+        """Lower a budget to the last cost that a plan can have."""
+        step = self.cost_step
+        return float(np.floor(budget / step + 1e-9) * step) if step else budget
+
+
+def at_most(value: float | Array, limit: float) -> Array:
+    """Compare sums of costs or weights, forgiving their rounding."""
+    return np.asarray(value <= limit * (1 + np.copysign(1e-9, limit)))

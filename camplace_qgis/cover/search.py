@@ -1,0 +1,133 @@
+"""The local searches, in cycles that double in length until they stop paying.
+
+Cycles are counted in moves, not seconds, so a seed always gives the same plan unless the clock
+cuts in.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Array
+from . import steps
+from .anneal import Annealer
+from .clock import Clock
+from .greedy import greedy, pruned
+from .problem import Problem, at_most
+from .states import Cover, Matrix, Penalties
+from .views import single_view
+
+_FIRST_SWEEPS = 8
+
+
+def effort(members: int) -> int:
+    """Return the moves after which a search that finds nothing better is taken to have stalled.
+
+    A larger plan has more places to improve, and a camera is a smaller step in it.
+    """
+    return 1000 + 40 * members**2 + 4 * members**3
+
+
+def cycles(members: int, clock: Clock) -> Iterator[int]:
+    """Yield the moves of each cycle, for as long as there is time."""
+    moves = _FIRST_SWEEPS * (members + 4)
+    while not clock.out():
+        began = time.monotonic()
+        yield moves
+        # One long cycle beats two shorter ones, so the last gets all the time that is left.
+        took = time.monotonic() - began
+        moves *= 2 if clock.left > 8 * took else 8
+
+
+def below(problem: Problem, cost: float) -> float:
+    """Return the budget that any plan cheaper than `cost` fits."""
+    return cost - max(problem.cost_step, 1e-4 * problem.cost.max(initial=0))
+
+
+def rank(problem: Problem, chosen: Array) -> tuple[int, float, float]:
+    """Order selections within a budget: requirements first, then weight, then cost."""
+    met = problem.met(chosen)
+    return -problem.unmet(met), round(problem.worth(met), 9), -problem.cost[chosen].sum()
+
+
+def cheapen(
+    problem: Problem, goal: float, best: Array, moves: int, rng: np.random.Generator, clock: Clock
+) -> Array:
+    """Anneal once for a selection that meets `goal` for less than `best`; return the cheapest."""
+    annealer = Annealer(single_view(problem, best, rng), rng, clock)
+    annealer.start(best, moves)
+    simple = annealer.problem
+    # Part of a target's views earns part of its weight in the annealer, and none in truth.
+    aim = goal + simple.worth(annealer.met) - problem.worth(problem.met(best))
+    budget = [below(problem, problem.cost[best].sum())]
+    for warmth, share in ((1.0, 0.9), (0.2, 0.1)):
+        for _ in annealer.cool(int(moves * share), budget, warmth):
+            if simple.unmet(annealer.met) == 0 and at_most(aim, simple.worth(annealer.met)):
+                found = annealer.cover.chosen
+                if simple is not problem:
+                    found = greedy(problem, goal, np.inf, found, clock.progress)
+                found = pruned(problem, found, goal)
+                best = min(best, found, key=lambda chosen: problem.cost[chosen].sum())
+                budget[0] = below(problem, problem.cost[best].sum())
+    return best
+
+
+def enlarge(
+    problem: Problem,
+    budget: float,
+    best: Array,
+    moves: int,
+    rng: np.random.Generator,
+    clock: Clock,
+    warmth: float = 1.0,
+) -> Array:
+    """Anneal once from `best`, which need not fit the budget; return the best that does."""
+    annealer = Annealer(single_view(problem, best, rng), rng, clock)
+    annealer.start(best, moves)
+    annealer.shed(budget)
+    found = [annealer.cover.chosen]
+    for _ in annealer.cool(moves, [budget], warmth):
+        pass
+    found.append(annealer.cover.chosen)
+    return max(found, key=lambda chosen: rank(problem, chosen))
+
+
+class Weighting:
+    """Row-weighting local search for a full cover (Gao, Yao, Weise and Li, 2015).
+
+    It holds a selection that is just cheaper than the best cover known. Targets that stay bare
+    grow heavier until the search has to give them a camera.
+    """
+
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self.problem, self._rng = problem, rng
+        self._state: tuple[Matrix, Matrix, Cover, Penalties] | None = None
+
+    def run(self, best: Array, moves: int, floor: float, clock: Clock) -> Array:
+        """Go on for some moves, or until the cost is down to `floor`; return the best cover."""
+        loops, problem = steps.choose(moves, clock), self.problem
+        if self._state is None or (problem.views > 1).any():
+            simple = single_view(problem, best, self._rng)
+            matrices = Matrix.of(simple.sets), Matrix.of(simple.columns)
+            self._state = (*matrices, Cover.empty(simple), Penalties.empty(simple))
+            loops.load(matrices[0], *self._state[2:], best.astype(np.int64))
+        cover, draws, chunk = self._state[2], np.zeros((0, 3)), 16
+        while not at_most(cost := problem.cost[best].sum(), floor) and not clock.out():
+            if not len(draws):
+                if moves <= 0:
+                    break
+                draws = self._rng.random((min(chunk, moves), 3))
+                moves -= len(draws)
+            began = time.monotonic()
+            made = loops.reweigh(
+                *self._state, draws, below(problem, cost) + 1e-6 * cover.cost.max()
+            )
+            if made < len(draws):
+                best = cover.chosen
+            elif made == chunk and time.monotonic() - began < 0.05:
+                chunk *= 2
+            draws = draws[made:]
+        return best

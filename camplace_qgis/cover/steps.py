@@ -1,0 +1,55 @@
+"""Choose between the NumPy loops and the compiled ones."""
+
+from __future__ import annotations
+
+import importlib
+import threading
+from functools import lru_cache
+from types import ModuleType
+
+import numpy as np
+
+from . import steps_numpy
+from .clock import Clock
+from .problem import Problem
+from .states import Cover, Gains, Matrix, Penalties
+
+#: Work of fewer moves than this is over before Numba has been imported.
+_WORTH_COMPILING = 1500
+
+
+class _Loader(threading.Thread):
+    """Imports and compiles the loops on the side, so that Cancel and the clock still answer."""
+
+    module: ModuleType = steps_numpy
+
+    def run(self) -> None:
+        problem = Problem.from_matrix(np.eye(2))
+        sets, draws, first = Matrix.of(problem.sets), np.zeros((0, 3)), np.zeros(1, np.int64)
+        gains, penalties = Gains.empty(problem, problem.weight), Penalties.empty(problem)
+        try:
+            module = importlib.import_module(".steps_numba", __package__)
+            module.put(sets, sets, Cover.empty(problem), gains, first[:0])
+            module.anneal(sets, sets, Cover.empty(problem), gains, draws, 1.0, 1.0, 0.0, 0.0)
+            module.load(sets, Cover.empty(problem), penalties, first)
+            module.reweigh(sets, sets, Cover.empty(problem), penalties, draws, 1.0)
+        except (ImportError, OSError, RuntimeError):
+            return  # Numba is missing, or does not fit this NumPy, or has nowhere to keep its cache
+        self.module = module
+
+
+@lru_cache(maxsize=1)
+def _loader() -> _Loader:
+    loader = _Loader(name="camplace-compile", daemon=True)
+    loader.start()
+    return loader
+
+
+def choose(moves: float, clock: Clock) -> ModuleType:
+    """Return the module whose loops should make about this many moves."""
+    if moves < _WORTH_COMPILING:
+        return steps_numpy
+    loader = _loader()
+    while loader.is_alive() and not clock.out():
+        loader.join(0.05)
+    return loader.module

@@ -1,0 +1,111 @@
+"""The three questions that the optimiser answers, each as something to minimise."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Array
+from . import bounds, program, search
+from .clock import Clock
+from .problem import Problem, at_most
+from .program import Program
+
+
+class Task(Protocol):
+    """What the optimiser needs to know of a question."""
+
+    @property
+    def problem(self) -> Problem:
+        """The problem that it is asked of."""
+
+    def score(self, chosen: Array) -> float:
+        """Return a selection's objective, which is infinite if it breaks a rule."""
+
+    def improve(self, best: Array, moves: int, floor: float, clock: Clock) -> Array:
+        """Search locally, and return a selection that is no worse."""
+
+    def relax(self, best: Array, clock: Clock) -> float:
+        """Return a lower bound on the objective."""
+
+    def program(self, best: Array) -> Program | None:
+        """Return the integer program, if it is small enough to try."""
+
+    def bound_from(self, solver_bound: float) -> float:
+        """Turn a bound on the program's objective into one on the score."""
+
+
+#: The most entries in an integer program that is worth a try. Partial covers are far harder.
+_FULL_PROGRAM, _PARTIAL_PROGRAM = 400_000, 12_000
+
+
+@dataclass(frozen=True)
+class ReachGoal:
+    """The least cost that meets the requirements and the weight `goal`."""
+
+    problem: Problem
+    goal: float
+    rng: np.random.Generator
+
+    def score(self, chosen: Array) -> float:
+        met = self.problem.met(chosen)
+        holds = not self.problem.unmet(met) and at_most(self.goal, self.problem.worth(met))
+        return float(self.problem.cost[chosen].sum()) if holds else np.inf
+
+    def improve(self, best: Array, moves: int, floor: float, clock: Clock) -> Array:
+        return search.cheapen(self.problem, self.goal, best, moves, self.rng, clock)
+
+    def relax(self, best: Array, clock: Clock) -> float:
+        return bounds.least_cost(self.problem, self.goal, best, clock)
+
+    def program(self, best: Array) -> Program | None:
+        return program.build(self.problem, self.goal, None, best, _PARTIAL_PROGRAM)
+
+    def bound_from(self, solver_bound: float) -> float:
+        return self.problem.round_up(solver_bound)
+
+
+class CoverAll(ReachGoal):
+    """The least cost for a problem whose targets are all required."""
+
+    @cached_property
+    def _weighting(self) -> search.Weighting:
+        return search.Weighting(self.problem, self.rng)
+
+    def improve(self, best: Array, moves: int, floor: float, clock: Clock) -> Array:
+        return self._weighting.run(best, moves, floor, clock)
+
+    def program(self, best: Array) -> Program | None:
+        return program.build(self.problem, self.goal, None, best, _FULL_PROGRAM)
+
+
+@dataclass(frozen=True)
+class SpendBudget:
+    """The most weight within `budget`, with every requirement met."""
+
+    problem: Problem
+    budget: float
+    rng: np.random.Generator
+
+    def score(self, chosen: Array) -> float:
+        met = self.problem.met(chosen)
+        holds = not self.problem.unmet(met) and at_most(
+            self.problem.cost[chosen].sum(), self.budget
+        )
+        return -self.problem.worth(met) if holds else np.inf
+
+    def improve(self, best: Array, moves: int, floor: float, clock: Clock) -> Array:
+        return search.enlarge(self.problem, self.budget, best, moves, self.rng, clock)
+
+    def relax(self, best: Array, clock: Clock) -> float:
+        return -float(bounds.most_weight(self.problem, [best], np.array([self.budget]), clock)[0])
+
+    def program(self, best: Array) -> Program | None:
+        return program.build(self.problem, None, self.budget, best, _PARTIAL_PROGRAM)
+
+    def bound_from(self, solver_bound: float) -> float:
+        problem = self.problem
+        return solver_bound - problem.worth(problem.attainable * problem.required)
