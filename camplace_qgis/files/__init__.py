@@ -1,0 +1,1 @@
+"""Files, for the Python API and the command line. QGIS reads and writes its own."""

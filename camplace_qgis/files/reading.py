@@ -1,0 +1,173 @@
+"""Paths and frames become the layers that the engine takes."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+from shapely import Geometry
+
+from ..arrays import Array
+from ..errors import CamPlaceError
+from ..jobs.spec import DATA_KINDS, Job, Kind, Option
+from ..layers import Layer, Raster, RasterSource, Settings
+from ..progress import Progress
+from ..tables import delimited
+from ..tables.located import located
+from .sources import Source
+
+
+def layer_names(path: Path) -> list[str]:
+    """Return the layers of a vector file, without QGIS's table of styles."""
+    import pyogrio
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return [name for name, _ in pyogrio.list_layers(path) if name != "layer_styles"]
+
+
+def _vector_file(source: Source, label: str) -> pd.DataFrame:
+    import pyogrio
+    from pyogrio import errors
+
+    try:
+        names = layer_names(source.path)
+        if source.layer is None and len(names) > 1:
+            raise CamPlaceError(
+                f"{label} holds several layers ({', '.join(names)}). Name one, as in "
+                f'"{source.path}|layername={names[0]}".'
+            )
+        if source.layer and source.layer.lower() not in map(str.lower, names):
+            raise CamPlaceError(
+                f"{label}: there is no such layer. The file has: {', '.join(names)}."
+            )
+        wanted: dict[str, Any] = {
+            "layer": source.layer or next(iter(names), None),
+            "where": source.subset,
+        }
+        wanted |= {"fid_as_index": True, "on_invalid": "fix" if _can_fix() else "ignore"}
+        with warnings.catch_warnings():
+            # GDAL's remarks on rings and M values concern what the site's own log reports.
+            warnings.simplefilter("ignore")
+            try:
+                frame = pyogrio.read_dataframe(source.path, **wanted)
+            except UnicodeDecodeError:
+                frame = pyogrio.read_dataframe(source.path, encoding="latin-1", **wanted)
+    except (errors.DataSourceError, errors.DataLayerError, ValueError) as error:
+        raise CamPlaceError(f"{label} cannot be read: {error}") from None
+    return frame.rename_axis("feature")
+
+
+def _can_fix() -> bool:
+    """Tell whether shapely can close unclosed rings as it reads them, which came with 2.1."""
+    import shapely
+
+    return hasattr(shapely, "orient_polygons")
+
+
+def _existing(option: Option, value: str | os.PathLike[str]) -> tuple[Source, str]:
+    """Return a path's source and its label for messages, once sure that the file is there."""
+    source = Source.parse(value)
+    if not source.path.exists():
+        raise CamPlaceError(f"{option.id}: there is no file {source.path}. Check the path.")
+    return source, f"{option.id} ({source.layer or source.path.name})"
+
+
+def _layer(option: Option, value: Any, progress: Progress) -> Layer:
+    label = option.id
+    if isinstance(value, (str, os.PathLike)):
+        source, label = _existing(option, value)
+        if source.path.suffix.lower() not in delimited.SUFFIXES:
+            value = _vector_file(source, label)
+        elif source.subset:
+            raise CamPlaceError(f"{label}: a CSV file takes no subset. Delete the rows instead.")
+        else:
+            value = delimited.read_delimited(source.path, label, progress)
+    if isinstance(value, Geometry):
+        value = gpd.GeoSeries([value])
+    if isinstance(value, gpd.GeoSeries):
+        value = gpd.GeoDataFrame(geometry=value)
+    if not isinstance(value, pd.DataFrame):
+        raise CamPlaceError(f"{label} takes a GeoDataFrame or a path, not {type(value).__name__}.")
+    if option.kind is Kind.TABLE:
+        return Layer(label, pd.DataFrame(value) if isinstance(value, gpd.GeoDataFrame) else value)
+    return Layer(label, value if isinstance(value, gpd.GeoDataFrame) else located(value, label))
+
+
+def _raster_file(source: Source, label: str) -> RasterSource:
+    try:
+        import rasterio
+    except ImportError:
+        raise CamPlaceError(f"Reading {label} needs rasterio: pip install rasterio.") from None
+
+    def opened() -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            try:
+                return rasterio.open(source.path)
+            except rasterio.errors.RasterioIOError as error:
+                raise CamPlaceError(f"{label} cannot be read as a raster: {error}") from None
+
+    def read(rows: slice, columns: slice) -> Array:
+        with opened() as file:
+            window = ((rows.start, rows.stop), (columns.start, columns.stop))
+            bands = file.read(window=window, masked=True)
+            if file.colorinterp[0].name == "palette":
+                table = file.colormap(1)
+                colours = np.array(
+                    [table[index][:3] for index in range(len(table))], dtype=np.float32
+                )
+                return np.moveaxis(colours[bands.data[0]], -1, 0)
+            if file.colorinterp[-1].name == "alpha":
+                return np.asarray(bands.data, dtype=np.float32)
+            return np.asarray(
+                bands.astype(np.float32).filled(np.nan) * file.scales[0] + file.offsets[0]
+            )
+
+    with opened() as file:
+        transform = None if file.transform.is_identity else file.transform.to_gdal()
+        crs = CRS(file.crs.to_wkt()) if file.crs else None
+        return RasterSource(label, crs, transform, file.height, file.width, read)
+
+
+def _raster(option: Option, value: Any) -> RasterSource:
+    if isinstance(value, (str, os.PathLike)):
+        return _raster_file(*_existing(option, value))
+    if not isinstance(value, Raster):
+        raise CamPlaceError(f"{option.id} takes a Raster or a path, not {type(value).__name__}.")
+    bands = np.reshape(value.bands, (-1, *np.shape(value.bands)[-2:]))
+
+    def read(rows: slice, columns: slice) -> Array:
+        part = bands[:, rows, columns]
+        return np.where(part == value.nodata, np.nan, part).astype(np.float32)
+
+    crs = None if value.crs is None else CRS(value.crs)
+    return RasterSource(option.id, crs, value.transform, bands.shape[1], bands.shape[2], read)
+
+
+def listed(value: Any) -> list[Any]:
+    """Return one layer, or several, as a list."""
+    return list(value) if isinstance(value, (list, tuple)) else [value]
+
+
+def read_inputs(job: Job, settings: Settings, progress: Progress) -> Settings:
+    """Return the settings with every layer and raster in the engine's form."""
+    read = dict(settings)
+    for option in job.options:
+        value = settings[option.id]
+        if option.kind not in DATA_KINDS or value is None:
+            continue
+        progress.check()
+        if option.kind is Kind.RASTER:
+            read[option.id] = _raster(option, value)
+        elif option.kind is Kind.LAYERS:
+            read[option.id] = [_layer(option, each, progress) for each in listed(value)]
+        else:
+            read[option.id] = _layer(option, value, progress)
+    return read

@@ -1,0 +1,142 @@
+"""A result's outputs, written to files."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from ..errors import CamPlaceError
+from ..jobs.spec import DATA_KINDS, LINES, POINTS, POLYGONS, Job, Kind, Output
+from ..layers import Raster, Settings
+from ..progress import Progress
+from ..runner import Result
+from ..tables.delimited import without_formulas
+from .reading import layer_names, listed
+from .sources import Source, check_destinations
+from .staging import staged
+
+_DRIVERS = {
+    ".gpkg": "GPKG",
+    ".geojson": "GeoJSON",
+    ".shp": "ESRI Shapefile",
+    ".fgb": "FlatGeobuf",
+    ".csv": "CSV",
+}
+_SUFFIXES = {
+    Kind.LAYER: tuple(_DRIVERS),
+    Kind.TABLE: (".gpkg", ".csv"),
+    Kind.RASTER: (".tif", ".tiff"),
+    Kind.HTML: (".html", ".htm"),
+}
+_GEOMETRY_TYPES = {POINTS: "Point", LINES: "LineString", POLYGONS: "MultiPolygon"}
+
+
+def _input_sources(job: Job, settings: Settings) -> list[tuple[str, Source]]:
+    """Return the files that the settings name, each GeoPackage with its layer."""
+    sources = []
+    for option in job.options:
+        for value in listed(settings[option.id]) if option.kind in DATA_KINDS else ():
+            if isinstance(value, (str, Path)):
+                source = Source.parse(value)
+                if source.is_geopackage and not source.layer and option.kind is not Kind.RASTER:
+                    source = replace(source, layer=_only_layer(source.path))
+                sources.append((option.id, source))
+    return sources
+
+
+def _only_layer(path: Path) -> str | None:
+    try:
+        names = layer_names(path)
+    except RuntimeError:
+        return None  # reading the input reports what is wrong with it
+    return names[0] if len(names) == 1 else None
+
+
+def destinations(job: Job, settings: Settings, wanted: dict[str, str]) -> dict[str, Source]:
+    """Check where outputs are to go, before the run. A GeoPackage layer is named after its output."""
+    found = {}
+    for output in job.outputs:
+        if output.id not in wanted:
+            continue
+        source, suffixes = Source.parse(wanted[output.id]), _SUFFIXES[output.kind]
+        if (
+            source.path.suffix.lower() not in suffixes
+            or source.subset
+            or (source.layer and not source.is_geopackage)
+        ):
+            raise CamPlaceError(
+                f"{output.id} cannot be written as {wanted[output.id]}. Name a file that ends in "
+                f"{' or '.join(suffixes)}; only a GeoPackage takes a layer name."
+            )
+        layer = source.layer or output.id.lower()
+        found[output.id] = replace(source, layer=layer) if source.is_geopackage else source
+    check_destinations(found, _input_sources(job, settings))
+    return found
+
+
+def _write_table(table: pd.DataFrame, output: Output, path: Path, layer: str | None) -> None:
+    import pyogrio
+
+    spatial = isinstance(table, gpd.GeoDataFrame)
+    if path.suffix.lower() == ".csv":
+        flat = (
+            table.to_wkt(rounding_precision=-1).rename(columns={"geometry": "wkt"})
+            if spatial
+            else table
+        )
+        without_formulas(flat).to_csv(path, index=False, encoding="utf-8-sig")
+        return
+    options: dict[str, Any] = {"driver": _DRIVERS[path.suffix.lower()], "layer": layer}
+    if spatial:
+        options |= {
+            "geometry_type": _GEOMETRY_TYPES[output.shape],
+            "promote_to_multi": output.shape == POLYGONS,
+        }
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        try:
+            pyogrio.write_dataframe(table, path, **options)
+        except RuntimeError as error:
+            raise CamPlaceError(
+                f"{output.id} could not be written to {path.name}: {error}"
+            ) from None
+
+
+def _write_raster(raster: Raster, path: Path) -> None:
+    try:
+        import rasterio
+    except ImportError:
+        raise CamPlaceError(f"Writing {path.name} needs rasterio: pip install rasterio.") from None
+    count, height, width = raster.bands.shape
+    profile = {
+        "crs": raster.crs.to_wkt() if raster.crs else None,
+        "transform": rasterio.Affine.from_gdal(*raster.transform),
+        "dtype": raster.bands.dtype,
+        "nodata": raster.nodata,
+    }
+    with rasterio.open(
+        path, "w", "GTiff", width, height, count, compress="deflate", interleave="band", **profile
+    ) as file:
+        file.write(raster.bands)
+        file.descriptions = raster.names
+
+
+def write_outputs(job: Job, result: Result, places: dict[str, Source], progress: Progress) -> None:
+    """Write the wanted outputs: all of them or, on any failure, none."""
+    wanted = [(output, result[output.id]) for output in job.outputs if output.id in places]
+    with staged() as stage:
+        for output, value in wanted:
+            place = places[output.id]
+            path = stage.path(place.path)
+            if output.kind is Kind.HTML:
+                path.write_text(value, encoding="utf-8")
+            elif output.kind is Kind.RASTER:
+                _write_raster(value, path)
+            else:
+                _write_table(value, output, path, place.layer)
+            progress.check()

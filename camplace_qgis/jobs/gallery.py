@@ -1,0 +1,5 @@
+"""The gallery algorithms."""
+
+from .spec import Job
+
+JOBS: list[Job] = []

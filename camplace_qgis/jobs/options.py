@@ -1,0 +1,364 @@
+"""The options that several algorithms share, and the rules between them."""
+
+from __future__ import annotations
+
+from ..errors import CamPlaceError
+from ..layers import Settings
+from .spec import LINES, POINTS, POLYGONS, Kind, Option
+
+_LONGEST = 100_000
+_LENGTHS = (
+    ("m", "Metres"),
+    ("cm", "Centimetres"),
+    ("mm", "Millimetres"),
+    ("ft", "Feet"),
+    ("in", "Inches"),
+)
+
+
+def length(
+    name: str,
+    label: str,
+    text: str,
+    default: float | None,
+    *,
+    above: bool = False,
+    advanced: bool = True,
+) -> Option:
+    """Declare a length in ground metres."""
+    return Option(
+        name, Kind.NUMBER, label, text, default, "m", 0, _LONGEST, above, advanced=advanced
+    )
+
+
+AREA = Option(
+    "AREA",
+    Kind.LAYER,
+    "Area to watch",
+    "Polygons of the ground to watch; outlines drawn as lines count if they close. Without it, the "
+    "ground within 10 m of the buildings' convex hull is watched. Outputs take this layer's CRS.",
+    shapes=(POLYGONS, LINES),
+)
+INDOOR = Option(
+    "INDOOR",
+    Kind.FLAG,
+    "Indoors: the area's outlines are walls",
+    "Each polygon of the area is a room, whose outline blocks sight and carries cameras.",
+    False,
+)
+BUILDINGS = Option(
+    "BUILDINGS",
+    Kind.LAYER,
+    "Buildings or walls",
+    "Footprints or wall lines. They block sight and carry cameras, so give a neighbour's buildings "
+    "as obstacles instead.",
+    shapes=(POLYGONS, LINES),
+)
+OBSTACLES = Option(
+    "OBSTACLES",
+    Kind.LAYERS,
+    "Obstacles",
+    "Any number of polygon, line or point layers that only block sight: hedges, trees, containers.",
+)
+OBSTACLE_RADIUS = length(
+    "OBSTACLE_RADIUS",
+    "Radius of point obstacles",
+    "Used where a point has no radius field.",
+    0.3,
+    above=True,
+)
+OPENINGS = Option(
+    "OPENINGS",
+    Kind.LAYER,
+    "Doors and windows",
+    "Openings to cut out of the walls. A polygon cuts what it covers, a line the wall along it, and "
+    "a point, or a line across a wall, the opening width.",
+    advanced=True,
+)
+OPENING_WIDTH = length(
+    "OPENING_WIDTH",
+    "Width of a point opening",
+    "Used where an opening has no width field.",
+    0.9,
+    above=True,
+)
+HEIGHT_FIELD = Option(
+    "HEIGHT_FIELD",
+    Kind.TEXT,
+    "Height field of buildings and obstacles",
+    "Used in each layer that has it. A feature without a height is 3 m for each of its "
+    "building:levels, or else too high to see over. Clear it to ignore all heights.",
+    "height",
+    advanced=True,
+)
+SURFACE = Option(
+    "SURFACE",
+    Kind.RASTER,
+    "Surface elevation",
+    "Elevation with all that stands on the ground, such as trees. No data counts as hidden.",
+    advanced=True,
+)
+TERRAIN = Option(
+    "TERRAIN",
+    Kind.RASTER,
+    "Terrain elevation",
+    "Elevation of the bare ground, on which cameras and targets stand. No data counts as hidden.",
+    advanced=True,
+)
+ELEVATION_UNITS = Option(
+    "ELEVATION_UNITS",
+    Kind.CHOICE,
+    "Units of the elevations",
+    "The unit of the values in the surface and terrain rasters.",
+    "m",
+    choices=_LENGTHS,
+    advanced=True,
+)
+UNITS = Option(
+    "UNITS",
+    Kind.CHOICE,
+    "Units of the coordinates",
+    "For a drawing: what one unit of its coordinates is. The layers' CRS is then ignored. Lengths "
+    "in fields and parameters stay metres.",
+    "crs",
+    choices=(("crs", "From the CRS (metres if none)"), *_LENGTHS),
+    advanced=True,
+)
+CELL_SIZE = length(
+    "CELL_SIZE",
+    "Cell size",
+    "The grid of the search and of the rasters; coverage figures never come from it. Automatic if "
+    "left empty: about 20,000 cells, and at least 15 across a camera's range.",
+    None,
+    above=True,
+)
+
+FOV = Option(
+    "FOV",
+    Kind.NUMBER,
+    "Field of view",
+    "Horizontal; 360 for a camera that sees all round.",
+    90.0,
+    "degrees",
+    1,
+    360,
+)
+RANGE = length(
+    "RANGE", "Range", "How far a camera sees over the ground; 0 for no limit.", 30.0, advanced=False
+)
+MIN_RANGE = length("MIN_RANGE", "Dead zone", "A camera sees nothing nearer than this.", 0.0)
+CATALOGUE = Option(
+    "CATALOGUE",
+    Kind.TABLE,
+    "Camera catalogue",
+    "A table of models, which takes the place of field of view, range and dead zone. Its fields: "
+    "name, fov or focal_mm with sensor_mm, width_px, height_px, lens (rectilinear or fisheye), "
+    "range, min_range, cost.",
+)
+DENSITY = Option(
+    "DENSITY",
+    Kind.NUMBER,
+    "Pixel density that counts as seen",
+    "Sets the reach of each catalogue model that has pixels. IEC 62676-4 (2014): detect 25, observe "
+    "62.5, recognise 125, identify 250. IEC 62676-4 (2025): overview 20, outline 40, discern 80, "
+    "perceive 125, characterize 250, validate 500, scrutinize 1500.",
+    25.0,
+    "px/m",
+    above=True,
+)
+MOUNT_HEIGHT = length(
+    "MOUNT_HEIGHT",
+    "Camera height",
+    "Above the ground, where a point has no height field. On a lower wall a camera sits at its top.",
+    3.0,
+    advanced=False,
+)
+TARGET_HEIGHT = length(
+    "TARGET_HEIGHT", "Target height", "A place is seen if a point this high above it is.", 1.5
+)
+HEADING_STEP = Option(
+    "HEADING_STEP",
+    Kind.NUMBER,
+    "Step between headings",
+    "Cameras are tried at every multiple of this, and at a corner also spread evenly over its opening.",
+    15.0,
+    "degrees",
+    1,
+    360,
+    advanced=True,
+)
+
+MOUNT_ON = Option(
+    "MOUNT_ON",
+    Kind.CHOICE,
+    "Where cameras may go",
+    "Wall mounts stand 0.2 m off their wall. The points of the mounts layer are always allowed.",
+    "walls",
+    choices=(
+        ("walls", "Walls and corners"),
+        ("corners", "Corners"),
+        ("anywhere", "Anywhere"),
+        ("mounts", "Only the given mounts"),
+    ),
+)
+MOUNTS = Option(
+    "MOUNTS",
+    Kind.LAYER,
+    "Poles and other mounts",
+    "More points for cameras. Optional fields: height, and cost, which is added to each camera there.",
+    shapes=(POINTS,),
+)
+MOUNT_SPACING = length(
+    "MOUNT_SPACING",
+    "Spacing of mounts",
+    "The most between two mounts along a wall. Automatic if left empty: a tenth of the range, and "
+    "less on a small site.",
+    None,
+    above=True,
+)
+NO_MOUNT = Option(
+    "NO_MOUNT",
+    Kind.LAYER,
+    "No cameras here",
+    "No new camera goes in or within 0.2 m of these shapes, so a footprint rules out its own walls.",
+    advanced=True,
+)
+EXISTING = Option(
+    "EXISTING",
+    Kind.LAYER,
+    "Existing cameras",
+    "Cameras that stay, at no cost. Fields: azimuth, fov, range (empty for no limit), min_range, "
+    "height, tilt, model. A missing field falls back to the catalogue, then to the parameter.",
+    shapes=(POINTS,),
+)
+NETWORK = Option(
+    "NETWORK",
+    Kind.LAYER,
+    "Network points",
+    "Switches or cabinets. Each camera gets a cable of its own to the nearest: the straight line "
+    "over the ground, plus the camera's height.",
+    shapes=(POINTS,),
+    advanced=True,
+)
+CABLE_PRICE = Option(
+    "CABLE_PRICE",
+    Kind.NUMBER,
+    "Price of cable",
+    "Added to each camera's cost for its run.",
+    0.0,
+    "per m",
+    advanced=True,
+)
+MAX_CABLE = length(
+    "MAX_CABLE", "Longest cable run", "Mounts that need more are left out; 0 for no limit.", 90.0
+)
+
+ZONES = Option(
+    "ZONES",
+    Kind.LAYERS,
+    "Zones",
+    "Layers of polygons, lines or points with rules of their own. Optional fields: name, weight "
+    "(open ground is 1), required, views (from different mounts), density. A zone that gives "
+    "neither weight nor required is required.",
+)
+PRIVACY = Option("PRIVACY", Kind.LAYER, "Private ground", "No new camera's view may touch it.")
+
+COVERAGE = Option(
+    "COVERAGE",
+    Kind.NUMBER,
+    "Coverage to reach",
+    "The share of the reachable ground to see, by weight. The last 5 % often doubles the cameras. "
+    "With 0, only required zones are planned.",
+    95.0,
+    "%",
+    0,
+    100,
+)
+BUDGET = Option(
+    "BUDGET",
+    Kind.NUMBER,
+    "Budget",
+    "The most to spend on new cameras. Without a catalogue a camera costs 1, so this is a count.",
+    above=True,
+)
+TIME_LIMIT = Option(
+    "TIME_LIMIT",
+    Kind.NUMBER,
+    "Time limit of the search",
+    "The search ends sooner once its plan is proven or stops improving. Reading the site, working "
+    "out the views and the final check come on top.",
+    30.0,
+    "s",
+    0,
+    1_000_000,
+    advanced=True,
+)
+SEED = Option(
+    "SEED",
+    Kind.INTEGER,
+    "Random seed",
+    "The same seed gives the same plan, unless the time limit ends the search.",
+    0,
+    most=2**31 - 1,
+    advanced=True,
+)
+SOLVER = Option(
+    "SOLVER",
+    Kind.TEXT,
+    "Solver",
+    "auto (HiGHS), greedy (no search), or the name of one of PuLP's solvers, such as GUROBI.",
+    "auto",
+    advanced=True,
+)
+
+#: What `build_site` reads, for walls that nothing sees over.
+SITE = (AREA, INDOOR, BUILDINGS, OBSTACLES, OBSTACLE_RADIUS, OPENINGS, OPENING_WIDTH, UNITS)
+#: The same for `walled=True`, where the outline is always a wall.
+WALLED_SITE = tuple(option for option in SITE if option is not INDOOR)
+HEIGHTS = (MOUNT_HEIGHT, TARGET_HEIGHT, HEIGHT_FIELD)
+CAMERA = (FOV, RANGE, MIN_RANGE, CATALOGUE, DENSITY)
+MOUNTING = (MOUNT_ON, MOUNTS, MOUNT_SPACING, NO_MOUNT, NETWORK, MAX_CABLE)
+SEARCH = (TIME_LIMIT, SEED, SOLVER)
+#: What `read_scene` reads besides the site and the existing cameras.
+SCENE = (*CAMERA, *HEIGHTS, SURFACE, TERRAIN, ELEVATION_UNITS, ZONES, PRIVACY, CELL_SIZE)
+PLANNING = (*SCENE, *MOUNTING, CABLE_PRICE, EXISTING, HEADING_STEP, *SEARCH)
+
+
+def has_site(given: Settings) -> None:
+    """There must be something to plan."""
+    if given["AREA"] is None and given["BUILDINGS"] is None:
+        raise CamPlaceError("There is no site. Give an area to watch (AREA), BUILDINGS, or both.")
+
+
+def ranges_agree(given: Settings) -> None:
+    """The dead zone must end before the range does."""
+    if given.get("CATALOGUE") is None and given["MIN_RANGE"] >= given["RANGE"] > 0:
+        raise CamPlaceError(
+            f"MIN_RANGE ({given['MIN_RANGE']:g} m) must be less than RANGE ({given['RANGE']:g} m), "
+            "or a camera sees nothing. Lower the one or raise the other."
+        )
+
+
+def mounts_agree(given: Settings) -> None:
+    """The settings for mounts must have the layers that they speak of."""
+    if given["MOUNT_ON"] == "mounts" and given["MOUNTS"] is None:
+        raise CamPlaceError(
+            "MOUNT_ON allows only the given mounts, but there are none. Give MOUNTS."
+        )
+    if given["MOUNT_ON"] in ("mounts", "corners") and given["MOUNT_SPACING"]:
+        raise CamPlaceError("MOUNT_SPACING has no use with this MOUNT_ON. Leave it empty.")
+    if given["NETWORK"] is None and (
+        given.get("CABLE_PRICE") or given["MAX_CABLE"] != MAX_CABLE.default
+    ):
+        raise CamPlaceError("CABLE_PRICE and MAX_CABLE need network points. Give NETWORK too.")
+
+
+def density_has_pixels(given: Settings) -> None:
+    """A pixel density means nothing without models that have pixels."""
+    if given["CATALOGUE"] is None and given["DENSITY"] != DENSITY.default:
+        raise CamPlaceError(
+            "DENSITY needs cameras with pixels. Give a CATALOGUE, or use RANGE instead."
+        )
+
+
+PLANNING_RULES = (has_site, ranges_agree, mounts_agree, density_has_pixels)

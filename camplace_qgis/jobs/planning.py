@@ -1,0 +1,137 @@
+"""The algorithms that plan cameras over ground, and the one that checks them."""
+
+from __future__ import annotations
+
+from . import options, outputs
+from .spec import POLYGONS, Job, Kind, Output
+
+GROUP = "Plan cameras"
+_BOUND = (
+    "Coverage is measured on the exact geometry. The bound holds for the mounts, headings and cells "
+    "that were tried: closer mounts or finer headings can beat it."
+)
+_PLAN = (*outputs.PLAN, *outputs.ZONES, outputs.COUNT_RASTER, outputs.DENSITY_RASTER)
+
+MINCAMERAS = Job(
+    "mincameras",
+    "Fewest cameras for a coverage",
+    GROUP,
+    (
+        "Finds the cheapest cameras that see a share of the site, and says how few could ever do.",
+        "Give the area and its buildings. Ground that no candidate can see is reported as "
+        "unreachable, and the share is of the rest.",
+        _BOUND,
+    ),
+    (*options.SITE, options.COVERAGE, *options.PLANNING),
+    (*_PLAN, outputs.REACHABLE, outputs.LOWER_BOUND, outputs.STATUS),
+    "placement.plans:min_cameras",
+    options.PLANNING_RULES,
+)
+
+MAXCOVERAGE = Job(
+    "maxcoverage",
+    "Most coverage for a budget",
+    GROUP,
+    (
+        "Finds the cameras that see the most ground for a budget, and says how much any could.",
+        "Required zones come first; what is left of the budget goes on the ground that weighs most.",
+        _BOUND,
+    ),
+    (*options.SITE, options.BUDGET.but(required=True), *options.PLANNING),
+    (
+        *_PLAN,
+        outputs.REACHABLE,
+        Output(
+            "UPPER_BOUND",
+            Kind.NUMBER,
+            "Upper bound on the coverage (%)",
+            "No plan from the same candidates covers more within the budget, as far as the cells tell.",
+        ),
+        outputs.STATUS,
+    ),
+    "placement.plans:max_coverage",
+    options.PLANNING_RULES,
+)
+
+PARETO = Job(
+    "pareto",
+    "Cost against coverage",
+    GROUP,
+    (
+        "Gives the best plan for every cost, from one camera up to a coverage, and names the knee "
+        "beyond which more cameras add little.",
+        "Filter the cameras by their plan field, and evaluate them to see that plan's views.",
+        _BOUND,
+    ),
+    (*options.SITE, options.COVERAGE, options.BUDGET, *options.PLANNING),
+    (
+        Output(
+            "FRONT",
+            Kind.TABLE,
+            "Front",
+            "A row for each plan that no cheaper one matches. Fields: plan, cameras, cost, covered, "
+            "upper_bound, weighted (per cent of the weight met), required (per cent of the "
+            "requirements met), knee.",
+            main=True,
+        ),
+        outputs.CAMERAS.but(
+            help=f"The cameras of every plan, with its number in plan. {outputs.CAMERAS.help}"
+        ),
+        outputs.SITE,
+        Output(
+            "KNEE",
+            Kind.INTEGER,
+            "Plan at the knee",
+            "The plan farthest above the line between the front's ends.",
+        ),
+        outputs.CAMERA_COUNT.but(help="How many new cameras the last plan has."),
+        outputs.COST.but(help="Of the last plan."),
+        outputs.COVERED.but(help="Per cent of the open ground that the last plan sees."),
+        outputs.REACHABLE,
+        outputs.STATUS.but(help="optimal if every plan meets its bound, else feasible."),
+        outputs.VERDICT,
+    ),
+    "placement.tradeoff:pareto",
+    options.PLANNING_RULES,
+)
+
+EVALUATE = Job(
+    "evaluate",
+    "Evaluate existing cameras",
+    GROUP,
+    (
+        "Shows what a set of cameras sees and what stays blind, on the exact geometry.",
+        "A directional camera needs a direction; one without is reported and sees nothing.",
+    ),
+    (*options.SITE, options.EXISTING.but(required=True, label="Cameras"), *options.SCENE),
+    (
+        outputs.CAMERAS,
+        outputs.VIEWS,
+        outputs.BLIND,
+        outputs.SITE,
+        *outputs.ZONES,
+        Output(
+            "INTRUSIONS",
+            Kind.LAYER,
+            "Private ground seen",
+            "The private ground in each camera's view. Fields: camera, area.",
+            POLYGONS,
+        ),
+        outputs.COUNT_RASTER,
+        outputs.DENSITY_RASTER,
+        Output(
+            "VIEW_RASTER",
+            Kind.RASTER,
+            "View of each camera",
+            "A band for each camera: 1 where it sees.",
+        ),
+        outputs.CAMERA_COUNT.but(label="Cameras", help="How many cameras were given."),
+        outputs.COST.but(help="Of the given cameras."),
+        outputs.COVERED,
+        outputs.VERDICT,
+    ),
+    "placement.surveys:evaluate",
+    (options.has_site, options.ranges_agree, options.density_has_pixels),
+)
+
+JOBS = [MINCAMERAS, MAXCOVERAGE, PARETO, EVALUATE]

@@ -1,0 +1,5 @@
+"""The regions algorithms."""
+
+from .spec import Job
+
+JOBS: list[Job] = []

@@ -1,0 +1,5 @@
+"""The searchlights algorithms."""
+
+from .spec import Job
+
+JOBS: list[Job] = []

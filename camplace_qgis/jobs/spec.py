@@ -1,0 +1,145 @@
+"""How an algorithm declares its options and outputs.
+
+The dialogs, the command line, the Python functions and the reference page are all made from these
+declarations. This package imports nothing but the standard library.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum
+from numbers import Real
+from typing import Any
+
+from ..errors import CamPlaceError
+from ..layers import Settings
+
+
+class Kind(Enum):
+    """What an option takes or an output gives."""
+
+    LAYER = "layer"
+    LAYERS = "layers"
+    TABLE = "table"
+    RASTER = "raster"
+    NUMBER = "number"
+    INTEGER = "whole number"
+    FLAG = "yes or no"
+    CHOICE = "choice"
+    TEXT = "text"
+    HTML = "HTML file"
+
+
+DATA_KINDS = (Kind.LAYER, Kind.LAYERS, Kind.TABLE, Kind.RASTER)
+POINTS, LINES, POLYGONS = "points", "lines", "polygons"
+
+
+@dataclass(frozen=True)
+class Option:
+    """A parameter. One with no default is optional, unless it is `required`."""
+
+    id: str
+    kind: Kind
+    label: str
+    help: str
+    default: Any = None
+    unit: str = ""
+    least: float = 0
+    most: float = math.inf
+    #: Whether a number must be more than `least`.
+    above: bool = False
+    #: The name and the label of each choice. Saved models store the position, so only append.
+    choices: tuple[tuple[str, str], ...] = ()
+    #: The geometry that a layer may have; empty for any.
+    shapes: tuple[str, ...] = ()
+    required: bool = False
+    advanced: bool = False
+
+    def but(self, **changes: Any) -> Option:
+        """Return the option as one algorithm needs it."""
+        return replace(self, **changes)
+
+    @property
+    def limits(self) -> str:
+        """The values that a number may take, in words."""
+        low = f"{'more than' if self.above else 'at least'} {self.least:,.10g}"
+        return low + (f" and at most {self.most:,.10g}" if math.isfinite(self.most) else "")
+
+    def _refuse(self, value: Any, remedy: str) -> CamPlaceError:
+        return CamPlaceError(f"{self.id} ({self.label}) cannot be {value!r}: {remedy}.")
+
+    def checked(self, value: Any) -> Any:
+        """Return a value as the engine takes it: the default for None, and a choice by name."""
+        if value is None:
+            if self.required:
+                raise CamPlaceError(f"{self.id} ({self.label}) is needed. {self.help}")
+            return [] if self.kind is Kind.LAYERS else self.default
+        if self.kind is Kind.CHOICE:
+            names = [name for name, _ in self.choices]
+            by_word = dict(zip(names, names)) | {str(i): name for i, name in enumerate(names)}
+            if str(value).lower() not in by_word:
+                raise self._refuse(value, f"choose one of {', '.join(names)}")
+            return by_word[str(value).lower()]
+        if self.kind is Kind.FLAG and value not in (True, False):
+            raise self._refuse(value, "it is true or false")
+        if self.kind is Kind.TEXT and not isinstance(value, str):
+            raise self._refuse(value, "it is text")
+        if self.kind not in (Kind.NUMBER, Kind.INTEGER):
+            return value
+        if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+            raise self._refuse(value, f"give a number, {self.limits}")
+        number = float(value)
+        if not self.least <= number <= self.most or (self.above and number == self.least):
+            raise self._refuse(value, f"it must be {self.limits}")
+        if self.kind is Kind.INTEGER and not number.is_integer():
+            raise self._refuse(value, "give a whole number")
+        return int(number) if self.kind is Kind.INTEGER else number
+
+
+@dataclass(frozen=True)
+class Output:
+    """A layer, table, raster, file, number or text that an algorithm gives."""
+
+    id: str
+    kind: Kind
+    label: str
+    help: str
+    shape: str = ""
+    #: Whether the dialog creates it by default.
+    main: bool = False
+
+    def but(self, **changes: Any) -> Output:
+        """Return the output as one algorithm gives it."""
+        return replace(self, **changes)
+
+    @property
+    def is_file(self) -> bool:
+        """Whether it is written somewhere, rather than returned as a value."""
+        return self.kind in (*DATA_KINDS, Kind.HTML)
+
+
+@dataclass(frozen=True)
+class Job:
+    """An algorithm."""
+
+    id: str
+    title: str
+    group: str
+    #: Paragraphs, of which the first says in a sentence what the algorithm gives.
+    help: tuple[str, ...]
+    options: tuple[Option, ...]
+    outputs: tuple[Output, ...]
+    #: "module:function" within the package. It takes the settings and a `Progress`, and returns
+    #: every output by id: its value, or a function that makes it.
+    engine: str
+    #: Each raises `CamPlaceError` if some settings contradict each other. None reads a layer.
+    rules: tuple[Callable[[Settings], None], ...] = ()
+
+    def settings(self, values: Settings) -> Settings:
+        """Return a checked value for every option, given some of them by id."""
+        settings = {option.id: option.checked(values.get(option.id)) for option in self.options}
+        for rule in self.rules:
+            rule(settings)
+        return settings

@@ -1,0 +1,5 @@
+"""The walls algorithms."""
+
+from .spec import Job
+
+JOBS: list[Job] = []

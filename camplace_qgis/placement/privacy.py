@@ -1,0 +1,77 @@
+"""Private ground: which candidates would see it, and which standing cameras do."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ..arrays import Array, azimuth_of
+from ..layers import Settings
+from ..progress import Progress
+from ..site.model import Site
+from ..site.shapes import POLYGON, areal, merged, oriented_segments
+from ..visibility.sight import Sight
+from .cameras import Cameras
+
+#: Metres around a private line or point, such as a window.
+_AROUND = 0.1
+#: Private ground starts this far inside its outline, so that seeing its fence is no intrusion.
+_INSIDE = 1e-4
+
+
+def read_privacy(given: Settings, site: Site, progress: Progress) -> Geometry | None:
+    """Return the private ground, if there is any."""
+    if given.get("PRIVACY") is None:
+        return None
+    shapes = site.read(given["PRIVACY"], progress).shape
+    thin = shapely.get_dimensions(shapes) != POLYGON
+    shapes[thin] = shapely.buffer(shapes[thin], _AROUND)
+    private = areal(merged(shapes).buffer(-_INSIDE, join_style="mitre"))
+    return None if private.is_empty else private
+
+
+def intruding(
+    cameras: Cameras, setup: Array, sight: Sight, private: Geometry, progress: Progress
+) -> Array:
+    """Tell which cameras would see private ground.
+
+    Cameras of one `setup` differ only in heading and follow each other, so they share one view.
+    """
+    bounds = np.append(np.flatnonzero(np.diff(setup, prepend=-1)), len(setup))
+    leaders = cameras[bounds[:-1]]
+    shapely.prepare(private)
+    far = leaders.far * (1 + 1e-4)  # a drawn arc falls short of the true one by less than this
+    near = np.flatnonzero(
+        shapely.dwithin(private, shapely.points(leaders.xy), np.minimum(far, 1e9))
+    )
+    all_round = replace(leaders, fov=np.full(len(leaders), 360.0), far=far)[near]
+    found = np.zeros(len(cameras), dtype=bool)
+    for index, view in zip(near, all_round.views(sight, progress)):
+        progress.check()
+        a, b, _ = oriented_segments(areal(view.intersection(private)))
+        own = slice(bounds[index], bounds[index + 1])
+        first, last = (azimuth_of(end - leaders.xy[index]) for end in (a, b))
+        span = (last - first + 180) % 360 - 180
+        off = np.abs((first + span / 2 - cameras.azimuth[own, None] + 180) % 360 - 180)
+        found[own] = (off <= (cameras.fov[own, None] + np.abs(span)) / 2).any(axis=1)
+    return found
+
+
+def intrusions(
+    cameras: Cameras, sight: Sight, private: Geometry | None, progress: Progress
+) -> gpd.GeoDataFrame:
+    """Return the private ground that each camera sees, and warn of any."""
+    views = cameras.views(sight, progress) if private else np.zeros(0, dtype=object)
+    seen = np.array([*(areal(view.intersection(private)) for view in views), None])[:-1]
+    which = np.flatnonzero(shapely.area(seen) > 1e-6)
+    if len(which):
+        names = ", ".join(str(index + 1) for index in which[:10]) + ", ..." * (len(which) > 10)
+        progress.warn(
+            f"{len(which)} existing cameras ({names}) see {merged(seen).area:,.1f} m² of private "
+            "ground. Turn them, or mask that part of their picture."
+        )
+    return sight.site.plane.frame(seen[which], camera=which + 1, area=shapely.area(seen[which]))

@@ -1,0 +1,114 @@
+"""The layers and numbers that describe a set of cameras."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from shapely import Geometry
+
+from ..site.shapes import POLYGON, areal, polygons
+from .coverage import Coverage
+from .needs import Need
+
+#: Blind polygons smaller than this, in square metres, are rounding and are not drawn.
+_DUST = 1e-6
+
+
+def camera_layer(coverage: Coverage, **more: Any) -> gpd.GeoDataFrame:
+    """Return the `CAMERAS` layer, with any further fields."""
+    cameras = coverage.cameras
+    unseeing = cameras.far <= cameras.near
+    return coverage.sight.site.plane.frame(
+        shapely.points(cameras.xy),
+        camera=np.arange(1, len(cameras) + 1),
+        model=pd.array(cameras.model, dtype="string"),
+        azimuth=cameras.azimuth,
+        fov=cameras.fov,
+        # Zero would read back as unlimited, so a camera that sees nothing reaches a millimetre.
+        min_range=np.where(unseeing, 0, cameras.near),
+        range=np.where(unseeing, 1e-3, np.where(np.isinf(cameras.far), np.nan, cameras.far)),
+        height=cameras.height,
+        tilt=cameras.tilt,
+        cost=cameras.cost,
+        existing=cameras.existing,
+        area=shapely.area(coverage.views),
+        sole_area=coverage.sole_areas,
+        **more,
+    )
+
+
+def view_layer(coverage: Coverage) -> gpd.GeoDataFrame:
+    """Return the `VIEWS` layer."""
+    cameras = coverage.cameras
+    return coverage.sight.site.plane.frame(
+        coverage.views,
+        camera=np.arange(1, len(cameras) + 1),
+        model=pd.array(cameras.model, dtype="string"),
+        existing=cameras.existing,
+        area=shapely.area(coverage.views),
+    )
+
+
+def blind_layer(coverage: Coverage, reachable: Geometry | None) -> gpd.GeoDataFrame:
+    """Return the `BLIND` layer, largest first. Without `reachable`, all of it is "unseen"."""
+    site = coverage.sight.site
+    blind = areal(site.ground.difference(coverage.seen))
+    unseen = polygons(blind if reachable is None else blind.intersection(reachable))
+    unreachable = unseen[:0] if reachable is None else polygons(blind.difference(reachable))
+    shapes = np.concatenate([unseen, unreachable])
+    reason = np.repeat(["unseen", "unreachable"], [len(unseen), len(unreachable)])
+    area = shapely.area(shapes)
+    order = np.argsort(-area, kind="stable")[: (area > _DUST).sum()]
+    return site.plane.frame(shapes[order], reason=reason[order], area=area[order])
+
+
+def plan_outputs(coverage: Coverage, reachable: Geometry | None = None) -> dict[str, Any]:
+    """Return the outputs that every plan has. Its count and cost are those of the new cameras."""
+    new = coverage.cameras[~coverage.cameras.existing]
+    return {
+        "CAMERAS": lambda: camera_layer(coverage),
+        "VIEWS": lambda: view_layer(coverage),
+        "BLIND": lambda: blind_layer(coverage, reachable),
+        "CAMERA_COUNT": len(new),
+        "COST": round(float(new.cost.sum()), 6),
+        "COVERED": coverage.covered,
+        "SITE": coverage.sight.site.layer,
+    }
+
+
+def zone_outputs(coverage: Coverage, zones: list[Need], why: str) -> dict[str, Any]:
+    """Return each zone's coverage and the required ground that is not met, and warn of that."""
+    gaps = [coverage.unmet(zone) for zone in zones]
+    covered = [max(0.0, 100 * (1 - gap.size / zone.size)) for zone, gap in zip(zones, gaps)]
+    short = [gap for gap, share in zip(gaps, covered) if gap.required and share < 99.99]
+    for zone, share in zip(zones, covered):
+        verdict = f'The {"required " * zone.required}zone "{zone.name}" is {share:.2f} % covered.'
+        if zone.required and share < 99.99:
+            coverage.progress.warn(f"{verdict} {why} UNMET shows what is missing.")
+        else:
+            coverage.progress.log(verdict)
+    table = {
+        "zone": pd.array([zone.name for zone in zones], dtype="string"),
+        "kind": pd.array(
+            [("point", "line", "polygon")[z.dimension] for z in zones], dtype="string"
+        ),
+        "size": np.array([zone.size for zone in zones], dtype=float),
+        "weight": np.array([zone.weight for zone in zones], dtype=float),
+        "required": np.array([zone.required for zone in zones], dtype=bool),
+        "views": np.array([zone.views for zone in zones], dtype=int),
+        "density": np.array([zone.density for zone in zones], dtype=float),
+        "covered": np.array(covered, dtype=float),
+    }
+    drawn = [gap.shape if gap.dimension == POLYGON else gap.shape.buffer(0.25) for gap in short]
+    return {
+        "ZONE_COVERAGE": pd.DataFrame(table),
+        "UNMET": lambda: coverage.sight.site.plane.frame(
+            drawn,
+            zone=pd.array([gap.name for gap in short], dtype="string"),
+            size=np.array([gap.size for gap in short], dtype=float),
+        ),
+    }

@@ -1,0 +1,69 @@
+"""What every camera job starts from: the site, the optics, the zones and the standing cameras."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import shapely
+from shapely import Geometry
+
+from ..layers import Settings
+from ..optics.catalogue import models_of
+from ..optics.lenses import Model
+from ..progress import Progress
+from ..site.build import build_site
+from ..site.grid import automatic_cell
+from ..site.relief import read_relief
+from ..site.shapes import POLYGON
+from ..visibility.sight import Sight
+from .cameras import Cameras
+from .coverage import Coverage
+from .existing import read_existing
+from .needs import Need, read_zones, split_ground
+from .privacy import read_privacy
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A site as the parameters describe it."""
+
+    sight: Sight
+    models: list[Model]
+    #: The user's zones, which may overlap, and the needs that they and the ground make together.
+    zones: list[Need]
+    needs: list[Need]
+    existing: Cameras
+    private: Geometry | None
+    cell: float
+    #: How far the farthest-seeing model reaches.
+    reach: float
+
+    def coverage(self, new: Cameras, progress: Progress) -> Coverage:
+        """Return the coverage of the existing cameras together with some new ones."""
+        return Coverage(self.sight, Cameras.join([self.existing, new]), self.needs, progress)
+
+
+def read_scene(given: Settings, progress: Progress) -> Scene:
+    """Read and check the parameters that the camera jobs share."""
+    models = models_of(given, progress)
+    site = build_site(given, progress.part(0, 0.7))
+    relief = read_relief(given, site, progress)
+    if relief:
+        progress.warn(
+            f"These results rest on elevation rasters with {relief.resolution:g} m pixels: what "
+            "slopes, canopy and walls with a height hide is known only to about that size."
+        )
+    zones = read_zones(given, site, progress)
+    needs = split_ground(site.ground, zones, given["DENSITY"])
+    private = read_privacy(given, site, progress)
+    beyond = [zone.shape for zone in zones if zone.dimension != POLYGON] + [private] * bool(private)
+    outskirts = shapely.GeometryCollection(beyond) if beyond else None
+    sight = Sight(site, given["TARGET_HEIGHT"], relief, outskirts)
+
+    density = min(need.density for need in needs)
+    existing = read_existing(given, site, models, density, progress)
+    reaches = [min(model.range, model.detail / density) for model in models]
+    cell = given["CELL_SIZE"] or automatic_cell(site.ground, math.sqrt(min(reaches) * max(reaches)))
+    progress.step(1)
+    return Scene(sight, models, zones, needs, existing, private, cell, max(reaches))

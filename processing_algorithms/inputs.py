@@ -1,0 +1,203 @@
+"""QGIS layers become the frames and rasters that the engine takes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from osgeo import gdal
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+from qgis.core import (
+    NULL,
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from camplace_qgis.arrays import Array
+from camplace_qgis.errors import CamPlaceError
+from camplace_qgis.files.sources import Source
+from camplace_qgis.jobs.spec import DATA_KINDS, Job, Kind, Option
+from camplace_qgis.layers import Layer, RasterSource, Settings
+from camplace_qgis.progress import Progress
+from camplace_qgis.tables import delimited
+from camplace_qgis.tables.located import located
+
+from . import compat
+
+
+def _crs(crs: QgsCoordinateReferenceSystem, label: str) -> CRS | None:
+    if not crs.isValid():
+        return None
+    known = crs.authid().startswith(("EPSG:", "ESRI:", "IGNF:", "OGC:"))
+    for text in (crs.authid(),) * known + (crs.toWkt(),):
+        try:
+            return CRS(text)
+        except CRSError:
+            continue
+    raise CamPlaceError(f"{label}: pyproj does not know its CRS. Reproject it to a common one.")
+
+
+def _shape(geometry: QgsGeometry) -> Any:
+    """Return a geometry for shapely: flat, with curves as lines, and less the parts that GEOS refuses."""
+    if geometry.isNull():
+        return None
+    flat = geometry.constGet().clone()
+    flat.dropZValue()
+    flat.dropMValue()
+    geometry = QgsGeometry(
+        flat.segmentize()
+        if QgsWkbTypes.isCurvedType(flat.wkbType()) or flat.hasCurvedSegments()
+        else flat
+    )
+    shape = shapely.from_wkb(bytes(geometry.asWkb()), on_invalid="ignore")
+    if shape is None:
+        shape = shapely.from_wkb(bytes(geometry.makeValid().asWkb()) or None, on_invalid="ignore")
+    return shape
+
+
+def _frame(source: Any, label: str, spatial: bool, progress: Progress) -> pd.DataFrame:
+    """Read a feature source or a layer, whose selection or filter is in force."""
+    request = QgsFeatureRequest().setInvalidGeometryCheck(compat.NO_CHECK)
+    flags = () if isinstance(source, QgsVectorLayer) else (compat.KEEP_INVALID,)
+    ids, rows, shapes = [], [], []
+    for feature in source.getFeatures(request, *flags):
+        progress.check()
+        ids.append(feature.id())
+        rows.append([None if cell == NULL else cell for cell in feature.attributes()])
+        shapes.append(_shape(feature.geometry()) if spatial else None)
+    table = pd.DataFrame(rows, pd.Index(ids, name="feature"), source.fields().names(), dtype=object)
+    if not spatial:
+        return table
+    geometry = gpd.GeoSeries(shapes, table.index, _crs(source.sourceCrs(), label))
+    return gpd.GeoDataFrame(table.drop(columns="geometry", errors="ignore"), geometry=geometry)
+
+
+def source_of(layer: Any) -> Source | None:
+    """Return the file that a layer comes from, if it has one."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return (
+        Source(Path(parts["path"]), parts.get("layerName") or None) if parts.get("path") else None
+    )
+
+
+def _raster(layer: Any, label: str) -> RasterSource:
+    path = layer.source()
+    file = gdal.Open(path) if layer.providerType() == "gdal" else None
+    if file is None:
+        raise CamPlaceError(f"{label} is not a raster file. Export it as a GeoTIFF first.")
+    no_data = [(each.min(), each.max()) for each in layer.dataProvider().userNoDataValues(1)]
+
+    def read(rows: slice, columns: slice) -> Array:
+        window = (columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start)
+        first = file.GetRasterBand(1)
+        raw = file.ReadRaster(*window, buf_type=gdal.GDT_Float32)
+        if raw is None:
+            raise CamPlaceError(f"{label} cannot be read: {gdal.GetLastErrorMsg()}")
+        bands = np.frombuffer(raw, np.float32).reshape(-1, window[3], window[2]).copy()
+        if table := first.GetColorTable():
+            colours = np.array(
+                [table.GetColorEntry(i)[:3] for i in range(table.GetCount())], np.float32
+            )
+            return np.moveaxis(colours[bands[0].astype(int)], -1, 0)
+        if not first.GetMaskFlags() & gdal.GMF_ALPHA:
+            valid = np.frombuffer(first.GetMaskBand().ReadRaster(*window), np.uint8)
+            bands[:, valid.reshape(bands.shape[1:]) == 0] = np.nan
+        for low, high in no_data:
+            bands[(bands >= low) & (bands <= high)] = np.nan
+        return np.asarray(bands * (first.GetScale() or 1) + (first.GetOffset() or 0))
+
+    transform = file.GetGeoTransform(can_return_null=True)
+    transform = None if transform in (None, (0, 1, 0, 0, 0, 1)) else tuple(transform)
+    return RasterSource(
+        label, _crs(layer.crs(), label), transform, file.RasterYSize, file.RasterXSize, read
+    )
+
+
+class Inputs:
+    """Reads the layers of one run, and notes which files they come from."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+    ) -> None:
+        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self.files: list[tuple[str, Source]] = []
+
+    def _label(self, option: Option, layer: Any) -> str:
+        """Note a layer's file, and return what to call it."""
+        source = source_of(layer) if layer else None
+        if source:
+            if source.is_geopackage and not source.layer and isinstance(layer, QgsVectorLayer):
+                source = Source(source.path, layer.dataProvider().subLayers()[0].split("!!::!!")[1])
+            self.files.append((option.id, source))
+        return f"{option.id} ({layer.name()})" if layer else option.id
+
+    def _vector(
+        self, option: Option, source: Any, layer: Any, whole: bool, progress: Progress
+    ) -> Layer:
+        label, spatial = self._label(option, layer), option.kind is not Kind.TABLE
+        has_shapes = source.wkbType() != compat.WKB_TYPES[""]
+        file = source_of(layer) if layer else None
+        # QGIS's own readers take a title for the header and miss most encodings, so a whole,
+        # unedited CSV file is read afresh. One that QGIS has given a geometry is the user's choice.
+        if file and file.path.suffix.lower() in delimited.SUFFIXES and not (spatial and has_shapes):
+            whole = whole and not layer.subsetString() and not layer.isModified()
+            if whole and not layer.vectorJoins():
+                table = delimited.read_delimited(file.path, label, progress)
+                return Layer(label, located(table, label) if spatial else table)
+        table = _frame(source, label, spatial and has_shapes, progress)
+        return Layer(label, located(table, label) if spatial and not has_shapes else table)
+
+    def _missing(self, option: Option, value: Any) -> CamPlaceError:
+        return CamPlaceError(
+            f"{option.id}: cannot load {value}. Check the path and the layer's name."
+        )
+
+    def _one(self, option: Option, value: Any, progress: Progress) -> Layer | RasterSource:
+        arguments = ({**self._parameters, option.id: value}, option.id, self._context)
+        if option.kind is Kind.RASTER:
+            raster = self._algorithm.parameterAsRasterLayer(*arguments)
+            if raster is None:
+                raise self._missing(option, value)
+            return _raster(raster, self._label(option, raster))
+        source = QgsProcessingUtils.variantToSource(value, self._context)
+        if source is None:
+            raise self._missing(option, value)
+        whole = True
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            whole = not (
+                value.selectedFeaturesOnly
+                or value.featureLimit >= 0
+                or getattr(value, "filterExpression", "")
+            )
+            arguments = ({option.id: value.source}, option.id, self._context)
+        return self._vector(
+            option, source, self._algorithm.parameterAsVectorLayer(*arguments), whole, progress
+        )
+
+    def read(self, job: Job, settings: Settings, progress: Progress) -> Settings:
+        """Return the settings with every layer and raster in the engine's form."""
+        read = dict(settings)
+        for option in job.options:
+            value = settings[option.id]
+            if option.kind is Kind.LAYERS:
+                each = value if isinstance(value, list) else [value]
+                read[option.id] = [self._one(option, one, progress) for one in each]
+            elif option.kind in DATA_KINDS and value is not None:
+                read[option.id] = self._one(option, value, progress)
+        return read

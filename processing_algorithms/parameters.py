@@ -1,0 +1,85 @@
+"""Options and outputs as Processing parameters."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qgis import core
+
+from camplace_qgis.jobs.spec import Kind, Option, Output
+
+from . import compat
+from .compat import tr
+
+
+def _number(option: Option, label: str, optional: bool) -> Any:
+    # A plain number, because a distance parameter would take the layer's units, even degrees.
+    kind = compat.INTEGER if option.kind is Kind.INTEGER else compat.DOUBLE
+    parameter = core.QgsProcessingParameterNumber(option.id, label, kind, option.default, optional)
+    parameter.setMinimum(option.least)
+    if math.isfinite(option.most):
+        parameter.setMaximum(option.most)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+    return parameter
+
+
+def for_option(option: Option) -> Any:
+    """Return the parameter for an option."""
+    name, default, kind = option.id, option.default, option.kind
+    label = tr(option.label) + (f" ({tr(option.unit)})" if option.unit else "")
+    optional = default is None and not option.required
+    if kind in (Kind.LAYER, Kind.TABLE):
+        types = [compat.SOURCE_TYPES[shape] for shape in option.shapes]
+        types = [compat.ANY_TABLE] if kind is Kind.TABLE else types or [compat.ANY_GEOMETRY]
+        parameter: Any = core.QgsProcessingParameterFeatureSource(
+            name, label, types, None, optional
+        )
+    elif kind is Kind.LAYERS:
+        parameter = core.QgsProcessingParameterMultipleLayers(
+            name, label, compat.ANY_GEOMETRY, None, optional
+        )
+    elif kind is Kind.RASTER:
+        parameter = core.QgsProcessingParameterRasterLayer(name, label, None, optional)
+    elif kind is Kind.FLAG:
+        parameter = core.QgsProcessingParameterBoolean(name, label, default)
+    elif kind is Kind.CHOICE:
+        names, labels = zip(*option.choices)
+        parameter = core.QgsProcessingParameterEnum(
+            name, label, list(map(tr, labels)), False, names.index(default)
+        )
+    elif kind is Kind.TEXT:
+        parameter = core.QgsProcessingParameterString(name, label, default, False, True)
+    else:
+        parameter = _number(option, label, optional)
+    parameter.setHelp(tr(option.help))
+    if option.advanced:
+        parameter.setFlags(parameter.flags() | compat.ADVANCED)
+    return parameter
+
+
+def for_destination(output: Output) -> Any:
+    """Return the parameter that says where an output goes. Each may be skipped."""
+    name, label = output.id, tr(output.label)
+    common: dict[str, Any] = {"optional": True, "createByDefault": output.main}
+    if output.kind is Kind.RASTER:
+        parameter: Any = core.QgsProcessingParameterRasterDestination(name, label, **common)
+    elif output.kind is Kind.HTML:
+        parameter = core.QgsProcessingParameterFileDestination(
+            name, label, tr("HTML files (*.html)"), **common
+        )
+    else:
+        source_type = compat.SOURCE_TYPES.get(output.shape, compat.ANY_TABLE)
+        parameter = core.QgsProcessingParameterFeatureSink(name, label, source_type, **common)
+    parameter.setHelp(tr(output.help))
+    return parameter
+
+
+def for_value(output: Output) -> Any:
+    """Return the definition of a number or a text that an algorithm gives."""
+    kind = (
+        core.QgsProcessingOutputString
+        if output.kind is Kind.TEXT
+        else core.QgsProcessingOutputNumber
+    )
+    return kind(output.id, tr(output.label))

@@ -1,0 +1,59 @@
+"""The plugin, which only registers the Processing provider."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from camplace_qgis import __version__
+from camplace_qgis.jobs import JOBS
+
+from .algorithm import ICON, JobAlgorithm
+
+
+class CamPlaceProvider(QgsProcessingProvider):
+    """The toolbox's entry for CamPlace, with an algorithm for each job."""
+
+    def id(self) -> str:
+        return "camplace"
+
+    def name(self) -> str:
+        return "CamPlace"
+
+    def versionInfo(self) -> str:
+        return __version__
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif"]
+
+    def loadAlgorithms(self) -> None:
+        for job in JOBS.values():
+            self.addAlgorithm(JobAlgorithm(job))
+
+
+class CamPlacePlugin:
+    """What QGIS loads, in the desktop and in `qgis_process`."""
+
+    def __init__(self, _iface: Any) -> None:
+        self._provider: CamPlaceProvider | None = None
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = CamPlaceProvider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+
+    def unload(self) -> None:
+        if self._provider is not None:
+            QgsApplication.processingRegistry().removeProvider("camplace")
+            self._provider = None

@@ -1,0 +1,44 @@
+"""The values of Processing parameters, before any layer is read."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import NULL, QgsProcessingContext, QgsProperty
+
+from camplace_qgis.jobs.spec import DATA_KINDS, Job, Kind, Option
+from camplace_qgis.layers import Settings
+
+_TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
+
+
+def is_unset(value: Any) -> bool:
+    """Tell whether a parameter was left empty."""
+    return value is None or (
+        isinstance(value, (str, list, type(NULL))) and (value == NULL or not value)
+    )
+
+
+def _value(option: Option, value: Any, context: QgsProcessingContext) -> Any:
+    """Convert a value strictly. QGIS's own readers turn what they cannot parse into the default."""
+    if option.kind not in DATA_KINDS and isinstance(value, QgsProperty):
+        value = value.value(context.expressionContext(), option.default)[0]
+    if option.kind is Kind.TEXT and value == "":
+        return ""
+    if is_unset(value):
+        return None
+    if option.kind is Kind.FLAG:
+        return _TRUTH.get(str(value).lower(), value)
+    if option.kind is Kind.CHOICE and isinstance(value, float) and value.is_integer():
+        return int(value)
+    if option.kind in (Kind.NUMBER, Kind.INTEGER) and isinstance(value, str):
+        try:
+            return float(value)
+        except ValueError:
+            return value
+    return value
+
+
+def settings_of(job: Job, parameters: dict[str, Any], context: QgsProcessingContext) -> Settings:
+    """Return a job's checked settings. Layers are still as Processing gave them."""
+    return job.settings({o.id: _value(o, parameters.get(o.id), context) for o in job.options})

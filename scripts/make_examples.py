@@ -1,0 +1,123 @@
+"""Draws the sample sites in `examples/`. Both are made up."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+from shapely import LineString, Point, Polygon, affinity, box
+
+EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+CRS, EAST, NORTH = "EPSG:25832", 512_300, 5_894_100
+
+
+def save(file: str, layer: str, shapes: list[Any], turn: float = 0, **fields: Any) -> None:
+    """Write shapes that were drawn in metres about the origin, turned by `turn` degrees."""
+    placed = [affinity.translate(affinity.rotate(s, turn, (0, 0)), EAST, NORTH) for s in shapes]
+    gpd.GeoDataFrame(fields, geometry=placed, crs=CRS).to_file(EXAMPLES / file, layer=layer)
+
+
+def depot() -> None:
+    """Draw a freight depot with two gates, beside a private garden."""
+
+    def layer(name: str, shapes: list[Any], /, **fields: Any) -> None:
+        save("depot.gpkg", name, shapes, 12, **fields)
+
+    outline = [(0, 0), (150, 0), (172, 38), (172, 72), (128, 72), (128, 112), (18, 112), (0, 88)]
+    layer("area", [Polygon(outline)], name=["Depot"])
+    buildings = {
+        "Warehouse": (box(22, 62, 70, 92) | box(54, 50, 70, 62), 9),
+        "Cold store": (box(70, 70, 88, 92), 7),
+        "Offices": (box(12, 12, 40, 24) | box(12, 24, 22, 42), 6.5),
+        "Gatehouse": (Polygon([(52, 6), (59, 6), (59, 10), (57, 12), (52, 12)]), 3.2),
+        "Workshop": (box(98, 14, 128, 32) - box(108, 26, 118, 32), 6),
+        "Wash bay": (affinity.rotate(box(140, 22, 148, 40), -30), 5),
+        "Fuel tank": (Point(158, 58).buffer(4.5, quad_segs=4), 5),
+        "Tyre store": (Polygon([(100, 82), (120, 82), (120, 104), (108, 104), (100, 96)]), 4.5),
+        "Dispatch": (box(84, 42, 108, 52) | box(100, 52, 108, 60), 4),
+        "Canteen": (Polygon([(30, 34), (42, 32), (44, 43), (32, 45)]), 3.5),
+        "Substation": (box(6, 68, 12, 76), 3),
+        "Salt shed": (affinity.rotate(box(124, 48, 136, 56), 15), 4),
+    }
+    shapes, heights = zip(*buildings.values())
+    layer("buildings", list(shapes), name=list(buildings), height=heights)
+
+    fences = [
+        LineString([(74, 0), *outline[1:3], (172, 50)]),
+        LineString([(172, 58), (172, 72)]),
+        LineString([(172, 72), (128, 72), (128, 112)]),
+        LineString([*outline[5:], (0, 0), (62, 0)]),
+    ]
+    layer(
+        "fence",
+        fences,
+        kind=["panels", "panels", "low hedge", "panels"],
+        height=[2.4, 2.4, 1.2, 2.4],
+    )
+    containers = [box(x, 99, x + 12, 101.5) for x in (34, 50, 66)] + [box(78, 14, 80.5, 26)]
+    layer("containers", containers, height=[2.6] * 4)
+    trees = [
+        (8, 52),
+        (7, 8),
+        (46, 20),
+        (90, 104),
+        (94, 7),
+        (118, 64),
+        (146, 66),
+        (160, 40),
+        (24, 104),
+    ]
+    layer("trees", [Point(xy) for xy in trees], radius=np.linspace(0.8, 1.8, len(trees)).round(1))
+    poles = [(68, 22), (66, 40), (150, 50), (138, 6), (60, 107), (4, 56), (112, 72)]
+    layer("poles", [Point(xy) for xy in poles], height=[5.0] * len(poles), cost=[60.0] * len(poles))
+    gates = [box(62, 0, 74, 4), box(168, 50, 172, 58)]
+    layer(
+        "gates",
+        gates,
+        name=["Main gate", "East gate"],
+        required=[1, 1],
+        views=[2, 1],
+        density=[125, 62.5],
+    )
+    layer("garden", [box(129, 73, 172, 112)], name=["Neighbour's garden"])
+    layer("network", [Point(17, 18), Point(60, 70), Point(112, 20), Point(104, 56)])
+    cameras = [(59.2, 9), (22, 92.2), (120.2, 90), (128.2, 20)]
+    layer(
+        "cameras",
+        [Point(xy) for xy in cameras],
+        azimuth=[100, 320, 70, 80],
+        fov=[90] * 4,
+        range=[25] * 4,
+    )
+
+
+def office() -> None:
+    """Draw an office floor: rooms off a corridor, and a hall with columns."""
+    rooms = {
+        "Reception": Polygon([(0, 0), (9, 0), (9, 9), (3, 9), (0, 6)]),
+        "Corridor": box(9, 6.5, 30, 9) | box(27.5, 9, 30, 18),
+        "Meeting room": box(9, 0, 16, 6.5),
+        "Office 1": box(16, 0, 20.5, 6.5),
+        "Office 2": box(20.5, 0, 25, 6.5),
+        "Server room": box(25, 0, 30, 6.5),
+        "Hall": box(3, 9, 21, 21),
+        "Kitchen": box(21, 9, 27.5, 14),
+        "Store": box(21, 14, 27.5, 18) | box(21, 18, 30, 21),
+    }
+    save("office.gpkg", "rooms", list(rooms.values()), name=list(rooms))
+    doors = {
+        (4.5, 0): 1.8, (9, 7.75): 1.8, (6, 9): 2.4, (14.5, 6.5): 0.9, (17.5, 6.5): 0.9, (22, 6.5): 0.9,
+        (28.5, 6.5): 0.9, (17, 9): 1.8, (24, 9): 0.9, (27.5, 16): 0.9, (21, 12): 0.9,
+    }  # fmt: skip
+    save("office.gpkg", "doors", [Point(xy) for xy in doors], width=list(doors.values()))
+    columns = [box(x, y, x + 0.5, y + 0.5) for x in (7.5, 12, 16.5) for y in (13, 17)]
+    save("office.gpkg", "columns", columns)
+
+
+if __name__ == "__main__":
+    for name in ("depot.gpkg", "office.gpkg"):
+        (EXAMPLES / name).unlink(missing_ok=True)
+    depot()
+    office()
