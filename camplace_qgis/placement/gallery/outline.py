@@ -62,6 +62,22 @@ class Outline:
         """The corner before each one."""
         return np.argsort(self.following)
 
+    @cached_property
+    def start(self) -> Array:
+        """The azimuth at which each corner's wedge starts, going clockwise."""
+        return azimuth_of(self.xy[self.previous] - self.xy)
+
+    @cached_property
+    def angle(self) -> Array:
+        """The degrees of each corner's wedge."""
+        return np.asarray((azimuth_of(self.xy[self.following] - self.xy) - self.start) % 360)
+
+    @cached_property
+    def shared(self) -> Array:
+        """Which corners lie at the same point as another."""
+        _, point, count = np.unique(self.xy, axis=0, return_inverse=True, return_counts=True)
+        return np.asarray(count[point.ravel()] > 1)
+
     def rings(self) -> list[Array]:
         """Return the corners of each closed walk along the walls, in order."""
         following, done, found = self.following.tolist(), [False] * len(self), []

@@ -1,0 +1,152 @@
+"""The polygon to guard, the guards that stand in it, and what they see and miss."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+from shapely import Geometry
+
+from ...arrays import Array, Rows, azimuth_of, cross, direction, dot
+from ...progress import Progress
+from ...site.shapes import polygons
+from ...site.walls import Walls
+from ...visibility.fans import OPEN, TOUCH, Bands, Eyes, Fans, Intervals
+from ...visibility.sweep import sweep
+from ...visibility.views import union, view_polygons
+from .outline import Outline
+
+#: Blind ground narrower than this, in metres, is rounding.
+HAIR = 1e-6
+#: The number of walls that a first sweep should have in range.
+_NEAR_WALLS = 150
+
+
+@dataclass(frozen=True)
+class Guards(Rows):
+    """Points that watch `span` degrees, clockwise from the azimuth `start`."""
+
+    xy: Array
+    start: Array
+    span: Array
+
+    @classmethod
+    def at(cls, xy: Array, start: Array | float = 0.0, span: Array | float = 360.0) -> Guards:
+        """Return guards at points. By default they see all round."""
+        return cls(xy, *(np.broadcast_to(each, len(xy)).astype(float) for each in (start, span)))
+
+    def keys(self) -> list[bytes]:
+        """Return a value for each guard that only an equal one shares."""
+        return [row.tobytes() for row in np.column_stack([self.xy, self.start, self.span])]
+
+    def face(self, guard: Array, xy: Array) -> Array:
+        """Tell whether each `guard` has its point of `xy` within its field of view."""
+        facing = self.span[guard] >= 360
+        narrow = np.flatnonzero(~facing)
+        guard = guard[narrow]
+        offset = xy[narrow] - self.xy[guard]
+        after = cross(direction(self.start)[guard], offset) <= TOUCH
+        before = cross(direction(self.start + self.span)[guard], offset) >= -TOUCH
+        facing[narrow] = np.where(self.span[guard] > 180, after | before, after & before)
+        return np.asarray(facing)
+
+
+def joined(parts: list[Fans]) -> Fans:
+    """Return the fans of several sweeps among full-height walls as one."""
+    first = np.cumsum([0, *map(len, parts)])
+    intervals = [replace(p.intervals, eye=p.intervals.eye + at) for p, at in zip(parts, first)]
+    eyes, bands = Eyes.join([p.eyes for p in parts]), Bands.join([p.bands for p in parts])
+    return Fans(eyes, Intervals.join(intervals), bands)
+
+
+@dataclass(frozen=True)
+class Room:
+    """A valid polygon or multipolygon, in metres near the origin, whose outline blocks sight."""
+
+    shape: Geometry
+    #: Only asked whether to stop.
+    progress: Progress
+    _views: dict[bytes, Geometry] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def outline(self) -> Outline:
+        """The corners."""
+        return Outline.of(self.shape)
+
+    @cached_property
+    def walls(self) -> Walls:
+        """The wall that leaves each corner, reversed, so that the room is on its right."""
+        xy, count = self.outline.xy, len(self.outline)
+        return Walls(xy[self.outline.following], xy, np.full(count, np.inf), np.ones(count, bool))
+
+    @cached_property
+    def corner_tree(self) -> cKDTree:
+        """A spatial index of the corners."""
+        return cKDTree(self.outline.xy)
+
+    @cached_property
+    def corner_guards(self) -> Guards:
+        """A guard in each corner. Where rings touch, one watches only the wedge that it is in."""
+        at = self.outline
+        return Guards(at.xy, at.start * at.shared, np.where(at.shared, at.angle, 360))
+
+    def fans(self, guards: Guards) -> Fans:
+        """Sweep from each guard: first among the nearest walls, and farther only if they let it."""
+        whole = 1.01 * np.hypot(*np.ptp(self.outline.xy, axis=0))
+        reach = whole * min(1, np.sqrt(_NEAR_WALLS / len(self.walls) / 8))
+        left, parts, done = np.arange(len(guards)), [], []
+        while len(left) or not parts:
+            some, last = guards[left], reach > whole / 3
+            eyes = Eyes.at(some.xy, whole if last else reach, 0, some.start, some.span)
+            fans = sweep(self.walls, eyes, 0, self.progress.aside())
+            leaks = fans.intervals.eye[(fans.intervals.wall == OPEN) & (not last)]
+            closed = np.bincount(leaks, minlength=len(left)) == 0
+            parts.append(fans[np.flatnonzero(closed)])
+            done.append(left[closed])
+            left, reach = left[~closed], 2.5 * reach
+        return joined(parts)[np.argsort(np.concatenate(done))]
+
+    def fresh_views(self, guards: Guards) -> Array:
+        """Return what each guard sees, as a polygon."""
+        return view_polygons(self.fans(guards), progress=self.progress.aside())
+
+    def views(self, guards: Guards) -> Array:
+        """Return what each guard sees, and remember it."""
+        keys = guards.keys()
+        new = [index for index, key in enumerate(keys) if key not in self._views]
+        if new:
+            self._views.update(zip((keys[index] for index in new), self.fresh_views(guards[new])))
+        return np.array([*(self._views[key] for key in keys), None])[:-1]
+
+    def unseen(self, guards: Guards) -> Array:
+        """Return the polygons that no guard sees, with the slivers that rounding leaves."""
+        return polygons(self.shape.difference(union(self.views(guards), self.progress.aside())))
+
+    def wall_at(self, xy: Array) -> Array:
+        """Return the wall that each point lies on, or -1."""
+        point, wall = self.walls.tree.query(shapely.points(xy), "dwithin", TOUCH)
+        found = np.full(len(xy), -1)
+        found[point] = wall
+        return found
+
+    def wedges(self, guards: Guards) -> Guards:
+        """Return the directions in which the room lies from each guard: all, if on no wall."""
+        wall, outline = self.wall_at(guards.xy), self.outline
+        start = np.where(wall >= 0, azimuth_of(self.walls.b - self.walls.a)[wall], 0)
+        span = np.where(wall >= 0, 180.0, 360.0)
+        facing = direction(guards.start + guards.span / 2)
+        for index, near in enumerate(self.corner_tree.query_ball_point(guards.xy, TOUCH)):
+            if near:
+                middle = direction(outline.start[near] + outline.angle[near] / 2)
+                corner = near[int(dot(middle, facing[index]).argmax())]
+                start[index], span[index] = outline.start[corner], outline.angle[corner]
+        return Guards(guards.xy, start, span)
+
+    def inset(self, guards: Guards, clearance: float) -> Array:
+        """Return the guards' positions, with those on a wall moved `clearance` into the room."""
+        wedge = self.wedges(guards)
+        step = (wedge.span < 360) * clearance / np.sin(np.radians(np.minimum(wedge.span, 180) / 2))
+        return np.asarray(guards.xy + step[:, None] * direction(wedge.start + wedge.span / 2))

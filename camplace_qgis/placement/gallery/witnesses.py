@@ -1,0 +1,71 @@
+"""Witnesses: the finitely many points that stand in for the whole room."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from ...arrays import Array, batches, norm
+from ...site.shapes import oriented_segments, polygons
+from ...visibility.fans import TOUCH, Fans
+from ...visibility.sightings import sees
+from .room import HAIR, Guards, Room
+
+#: Pairs of an eye and a point that are tested at once.
+_BATCH = 500_000
+
+
+def first_witnesses(room: Room) -> Fans:
+    """Return the points that tend to be hardest to see.
+
+    They are the convex corners, and the middle of each wall that has none.
+    """
+    outline, walls = room.outline, room.walls
+    convex = (outline.angle < 180) & ~outline.shared
+    bare = ~convex & ~convex[outline.following]
+    return room.fans(Guards.at(np.vstack([outline.xy[convex], (walls.a + walls.b)[bare] / 2])))
+
+
+def blind_witnesses(room: Room, guards: Guards) -> Fans:
+    """Return points in every piece that some guards miss; none if they see the whole room.
+
+    A point on a wall sees less than one off it, and so rules out more plans.
+    """
+    pieces = room.unseen(guards)
+    pieces = pieces[shapely.area(pieces) > HAIR**2 / 2]
+    cores = shapely.buffer(pieces, -HAIR / 2, join_style="mitre")
+    a, b, _ = oriented_segments(pieces[~shapely.is_empty(cores)])
+    middles = ((a + b) / 2)[norm(b - a) > 10 * HAIR]
+    inner = shapely.get_coordinates(shapely.point_on_surface(polygons(cores)))
+    found = room.fans(Guards.at(np.vstack([inner, middles[room.wall_at(middles) >= 0]])))
+    return found[np.flatnonzero(sightings(room, found, guards).getnnz(axis=0) == 0)]
+
+
+def seen_pairs(room: Room, fans: Fans, xy: Array) -> tuple[Array, Array]:
+    """Return the pairs of a fan and a point that it sees, sorted by fan."""
+    pairs = [np.zeros((2, 0), dtype=int)]
+    if len(fans):
+        found, first = fans.intervals, fans.first_interval[:-1]
+        low = np.minimum.reduceat(np.minimum(found.p, found.q), first)
+        high = np.maximum.reduceat(np.maximum(found.p, found.q), first)
+        low, high = np.minimum(low, fans.eyes.xy) - TOUCH, np.maximum(high, fans.eyes.xy) + TOUCH
+        boxes, tree = shapely.box(*low.T, *high.T), shapely.STRtree(shapely.points(xy))
+        for part in batches(np.full(len(fans), len(xy)), _BATCH):
+            room.progress.check()
+            eye, point = tree.query(boxes[part])
+            eye += part.start
+            pairs.append(np.stack([eye, point])[:, sees(fans, eye, xy.take(point, axis=0))])
+    eye, point = np.concatenate(pairs, axis=1)
+    return eye, point
+
+
+def sightings(room: Room, witnesses: Fans, guards: Guards) -> sparse.csr_matrix:
+    """Return the matrix of guards by the witnesses that they see.
+
+    Sight is mutual, so only the witnesses are swept, however many guards there are.
+    """
+    witness, guard = seen_pairs(room, witnesses, guards.xy)
+    facing = guards.face(guard, witnesses.eyes.xy.take(witness, axis=0))
+    entries = np.ones(facing.sum(), dtype=bool), (guard[facing], witness[facing])
+    return sparse.csr_matrix(entries, (len(guards), len(witnesses)))
