@@ -1,0 +1,1 @@
+"""Methods that divide the free space into rectangles: `inclusion` and `regioncover`."""
