@@ -23,6 +23,10 @@ format: setup ## Format the code
 demo: setup ## Plan the sample depot with qgis_process, and draw its map
 	@scripts/demo
 
-bench: setup ## Run the benchmarks, on DATA=folder or on generated sites; ONLY=name picks some
-	.venv/bin/pip install --quiet -r requirements/bench.txt
+bench: setup build/peer/done ## Run the benchmarks, on DATA=folder or on generated sites; ONLY=name picks some
 	$(PYTHON) -m benchmarks $(if $(DATA),--data "$(DATA)") $(ONLY)
+
+build/peer/done: requirements/bench.txt | setup
+	/usr/bin/python3 -m venv build/peer
+	build/peer/bin/pip install --quiet -r $<
+	touch $@

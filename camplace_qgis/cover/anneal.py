@@ -20,7 +20,7 @@ from .problem import Problem
 from .states import Cover, Gains, Matrix
 
 #: The first and the last heat, as shares of the weight that an average member meets.
-_HOT, _COLD = 0.04, 0.002
+_HOT, _COLD = 0.07, 0.005
 _STAGES = 60
 _SECONDS_A_CALL = 0.05
 
@@ -36,7 +36,7 @@ class Annealer:
     def start(self, chosen: Array, moves: float) -> None:
         """Begin from a selection, for work of about `moves`."""
         problem = self.problem
-        self._steps = steps.choose(moves, self.clock)
+        self._steps = steps.choose(problem, moves, self.clock)
         self._matrices = Matrix.of(problem.sets), Matrix.of(problem.columns)
         self.cover, self._moves_a_call = Cover.empty(problem), 16
         # A bare requirement starts at the worth of an average target, and grows while it stays bare.

@@ -21,8 +21,13 @@ from .clock import Clock
 from .greedy import price
 from .problem import Problem
 
-_STEPS_A_ROUND = 40
-_ROUNDS = 150
+_ROUNDS, _STEPS_A_ROUND = 150, 50
+#: Scales the steps of the prices against those of the plan.
+_BALANCE = 3.0
+#: A candidate stays in the core while it earns this share of its cost.
+_KEEP = 0.95
+#: A target is left out of a round if it has no price and this many views to spare.
+_SPARE = 0.3
 
 
 def _frontier(value: Array, cost: Array) -> tuple[Array, Array]:
@@ -79,7 +84,7 @@ class Relaxation:
         #: What a unit of weight is worth in cost: the ceiling of an optional target's price.
         self._rate = 2 * self._size / max(problem.worth(problem.met(start)), 1e-300)
         self._u = np.full(len(word), self._size / max(self._views.sum(), 1), dtype=np.float32)
-        self._core = np.unique(start)
+        self._core = self._start = np.unique(start)
         self.prices = self._priced(self._u)
 
     def _priced(self, u: Array) -> Prices:
@@ -92,7 +97,8 @@ class Relaxation:
     def _grow_core(self) -> None:
         """Keep the candidates in use, and add the most profitable one around each word."""
         columns, merit = self.problem.columns, self.prices.candidate / self._cost
-        keep = self._core[(self._x[self._core] > 0) | (merit[self._core] > 0.97)]
+        keep = self._core[(self._x[self._core] > 0) | (merit[self._core] > _KEEP)]
+        keep = np.union1d(keep, self._start)
         merit[keep] = 0
         filled = np.flatnonzero(np.diff(columns.indptr))
         each = merit[columns.indices]
@@ -102,6 +108,31 @@ class Relaxation:
         local = np.unique(columns.indices[(each == best) & (each > 0.98)])
         overall = np.argsort(-merit)[: 2 * self._size + 50]
         self._core = np.union1d(keep, np.union1d(local, overall[merit[overall] > 0.98]))
+
+    def _step(self, clock: Clock) -> tuple[Array, float, float]:
+        """Take a round of steps on the core. Returns the mean prices, the cost and the weight."""
+        whole = expand(self.problem.sets[self._core])
+        x, cost = self._x[self._core], self._cost[self._core]
+        # A target that has no price and is covered with room to spare sits this round out.
+        slack = (whole.T @ x)[self._live] - self._views
+        active = np.flatnonzero((self._u > 0) | (slack < _SPARE))
+        matrix = whole[:, self._live[active]]
+        across, u, views = matrix.T, self._u[active], self._views[active]
+        balance = _BALANCE * self._size / len(self._u)
+        x_step = (1 / (balance * np.maximum(matrix.getnnz(axis=1), 1))).astype(np.float32)
+        u_step = (balance / np.maximum(matrix.getnnz(axis=0), 1)).astype(np.float32)
+        ceiling = np.where(
+            self._required, self._cost.max(), self._rate * self._weight / self._views
+        )
+        ceiling, total, taken = ceiling[active].astype(np.float32), np.zeros_like(u), 0
+        while taken < _STEPS_A_ROUND and not (taken and clock.out()):
+            before, x = x, np.clip(x + x_step * (matrix @ u - cost), 0, 1)
+            u = np.clip(u + u_step * (views - across @ (2 * x - before)), 0, ceiling)
+            total, taken = total + u, taken + 1
+        mean = np.zeros_like(self._u)
+        self._x[self._core], self._u[active], mean[active] = x, u, total / taken
+        met = np.minimum((whole.T @ x)[self._live] / self._views, 1) @ self._weight
+        return mean, float(x @ cost) * self._unit, float(met)
 
     def rounds(self, excess: Callable[[float, float], float], clock: Clock) -> Iterator[Prices]:
         """Yield ever better prices.
@@ -113,29 +144,14 @@ class Relaxation:
             if clock.out():
                 return
             self._grow_core()
-            matrix = expand(self.problem.sets[self._core])[:, self._live]
-            across = matrix.T
-            x, u, cost = self._x[self._core], self._u, self._cost[self._core]
-            balance = np.float32(0.5 * self._size / len(u))
-            x_step = 1 / (balance * np.maximum(matrix.getnnz(axis=1), 1)).astype(np.float32)
-            u_step = (balance / np.maximum(matrix.getnnz(axis=0), 1)).astype(np.float32)
-            ceiling = np.where(self._required, 1e3, self._rate * self._weight / self._views)
-            ceiling, mean = ceiling.astype(np.float32), np.zeros_like(u)
-            for _ in range(_STEPS_A_ROUND):
-                before, x = x, np.clip(x + x_step * (matrix @ u - cost), 0, 1)
-                u = np.clip(u + u_step * (self._views - across @ (2 * x - before)), 0, ceiling)
-                mean += u
-                if clock.out():
-                    break
-            self._x[self._core], self._u = x, u
-            met = float(np.minimum(across @ x / self._views, 1) @ self._weight)
-            self._rate /= np.clip(excess(float(x @ cost) * self._unit, met), 0.5, 2) ** 0.5
-            self.prices = self._priced(mean / _STEPS_A_ROUND)
+            mean, spent, met = self._step(clock)
+            self._rate /= np.clip(excess(spent, met), 0.5, 2) ** 0.5
+            self.prices = self._priced(mean)
             yield self.prices
 
 
 def _settled(history: list[float], tolerance: float) -> bool:
-    return len(history) > 12 and abs(history[-1] - history[-12]) <= tolerance
+    return len(history) > 10 and abs(history[-1] - history[-10]) <= tolerance
 
 
 def least_cost(problem: Problem, goal: float, best: Array, clock: Clock) -> float:

@@ -70,8 +70,7 @@ class Ladder:
                 clock.ring()
             sweeps *= min(3.0, max(fits, 0.5))
 
-    def distinct(self) -> list[Array]:
-        """Return each rung's plan once, without any that is empty."""
-        previous = [None, *self._ranks]
-        pairs = zip(self.plans, self._ranks, previous)
-        return [plan for plan, rank, below in pairs if len(plan) and rank != below]
+    def distinct(self) -> list[int]:
+        """Return the lowest rung of each plan that is not empty."""
+        pairs = enumerate(zip(self._ranks, [None, *self._ranks]))
+        return [rung for rung, (rank, below) in pairs if rank != below and len(self.plans[rung])]

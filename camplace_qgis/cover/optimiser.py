@@ -233,21 +233,30 @@ class Optimiser:
         probes = np.unique(np.linspace(0, len(plans) - 1, 7)[1:].round().astype(int))
         return bounds.most_weight(free, [plans[i] for i in probes], budgets, self.clock)
 
-    def front(self, problem: Problem, top: Array, budget: float, share: float = 1.0) -> list[Array]:
+    def front(
+        self, problem: Problem, top: Array, budget: float, share: float = 1.0
+    ) -> list[Selection]:
         """Return the best selection for each of a ladder of budgets, cheapest first.
 
         The ladder ends at the cost of the known selection `top`, or at `budget` if that is less.
+        Only a solver bounds these selections; `ceilings` has bounds for a problem of any size.
         """
         clock = self.clock.share(share)
         ladder = Ladder(problem, top, budget, self.progress)
+        ceilings = np.full(len(ladder.budgets), problem.total)
         if self.searches:
-            ladder.climb(self._rng, clock)
-            for rung, best in enumerate(ladder.plans):
-                task = SpendBudget(problem, ladder.budgets[rung], self._rng)
-                tried = self._exactly(
-                    task, best, clock.share(2 / (len(ladder.plans) - rung + 1), 1)
-                )
-                if tried is None:
+            solving = clock.share(0.5)
+            for rung, limit in enumerate(ladder.budgets):
+                task, best = SpendBudget(problem, limit, self._rng), ladder.plans[rung]
+                tried = self._exactly(task, best, solving.share(1, 1))
+                if tried is None or solving.rang:
                     break
                 ladder.offer(tried[0])
-        return ladder.distinct()
+                ceilings[rung] = min(-tried[1], problem.total)
+            else:
+                clock = Clock.of(0, self.progress)  # every rung is solved
+            ladder.climb(self._rng, clock)
+        return [
+            Selection.of(problem, ladder.plans[rung], ceilings[rung], on_cost=False)
+            for rung in ladder.distinct()
+        ]

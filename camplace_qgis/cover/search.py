@@ -38,8 +38,11 @@ def cycles(members: int, clock: Clock) -> Iterator[int]:
         began = time.monotonic()
         yield moves
         # One long cycle beats two shorter ones, so the last gets all the time that is left.
-        took = time.monotonic() - began
-        moves *= 2 if clock.left > 8 * took else 8
+        if clock.left > 8 * (time.monotonic() - began):
+            moves *= 2
+        else:
+            moves *= 8
+            clock.ring()
 
 
 def below(problem: Problem, cost: float) -> float:
@@ -108,7 +111,7 @@ class Weighting:
 
     def run(self, best: Array, moves: int, floor: float, clock: Clock) -> Array:
         """Go on for some moves, or until the cost is down to `floor`; return the best cover."""
-        loops, problem = steps.choose(moves, clock), self.problem
+        loops, problem = steps.choose(self.problem, moves, clock), self.problem
         if self._state is None or (problem.views > 1).any():
             simple = single_view(problem, best, self._rng)
             matrices = Matrix.of(simple.sets), Matrix.of(simple.columns)

@@ -14,8 +14,8 @@ from .clock import Clock
 from .problem import Problem
 from .states import Cover, Gains, Matrix, Penalties
 
-#: Work of fewer moves than this is over before Numba has been imported.
-_WORTH_COMPILING = 1500
+#: With fewer moves and matrix entries than these, the work is over before Numba is imported.
+_MOVES, _ENTRIES = 1500, 20_000
 
 
 class _Loader(threading.Thread):
@@ -45,9 +45,9 @@ def _loader() -> _Loader:
     return loader
 
 
-def choose(moves: float, clock: Clock) -> ModuleType:
+def choose(problem: Problem, moves: float, clock: Clock) -> ModuleType:
     """Return the module whose loops should make about this many moves."""
-    if moves < _WORTH_COMPILING:
+    if moves < _MOVES and problem.sets.nnz < _ENTRIES:
         return steps_numpy
     loader = _loader()
     while loader.is_alive() and not clock.out():

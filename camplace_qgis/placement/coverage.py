@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from shapely import Geometry
+from shapely import Geometry, GEOSException
 
 from ..arrays import Array
 from ..progress import SILENT, Progress
@@ -114,5 +114,8 @@ def clip(view: Geometry, ground: Geometry) -> Geometry:
     """Return the part of a small polygon that lies on a large one."""
     if view.is_empty:
         return areal(view)
-    near = shapely.clip_by_rect(ground, *np.add(view.bounds, (-1, -1, 1, 1)))
+    try:
+        near = shapely.clip_by_rect(ground, *np.add(view.bounds, (-1, -1, 1, 1)))
+    except GEOSException:  # the quick clip gives up on hairlines
+        near = ground
     return areal(view.intersection(near if near.is_valid else ground))

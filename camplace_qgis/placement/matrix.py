@@ -1,7 +1,7 @@
 """The matrix of candidates by targets.
 
-Each mount is swept once. With the targets that it sees sorted by angle, every heading of a model
-is a slice of them.
+Each mount is swept once. The edges of its headings cut its horizon into sectors, each target that
+it sees falls in one of them, and a heading is the sum of a few sectors that are already packed.
 """
 
 from __future__ import annotations
@@ -12,17 +12,39 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Array, azimuth_of, batches, dot, offsets, owners, ranges
-from ..cover import Problem
+from ..cover import Packing, Problem
 from ..progress import Progress
 from ..visibility.fans import Eyes, Fans
 from ..visibility.sight import Sight
-from .cameras import mount_numbers
+from .cameras import Cameras, mount_numbers
 from .candidates import Candidates
 from .targets import Targets
 
 #: Pairs of a candidate and a target in range that are handled in one batch.
-_BATCH = 600_000
-_EDGE = 1e-9
+_BATCH = 1_000_000
+#: Degrees by which a heading is widened, so that a target on its very edge counts.
+_EDGE = 1e-7
+#: An eye's number times this, plus an azimuth, sorts by eye and then by azimuth.
+_LAP = 512.0
+
+
+def _headings(
+    cameras: Cameras, eye: Array, key: Array, target: Array, packing: Packing
+) -> sparse.csr_matrix:
+    """Return the packed rows of some cameras, given the sort keys of the targets in their range."""
+    low = (cameras.azimuth - cameras.fov / 2 - _EDGE) % 360
+    high = low + cameras.fov + 2 * _EDGE
+    # A heading that spans north is two stretches.
+    edges = np.column_stack([low, np.minimum(high, 361), 0 * low, np.clip(high - 360, 0, low)])
+    edges, place = np.unique(eye[:, None] * _LAP + edges, return_inverse=True)
+    first, stop = place.reshape(-1, 2).T
+    shape, counts = (len(cameras), len(edges)), stop - first
+    parts = (np.ones(counts.sum(), np.uint64), ranges(first, counts), offsets(counts)[::2])
+
+    sector = np.searchsorted(edges, key, "right") - 1
+    by_pair = (target, sector, np.arange(len(sector) + 1))
+    by_sector = sparse.csc_matrix(by_pair, (len(edges), len(sector))).tocsr()
+    return sparse.csr_matrix(parts, shape) @ packing.pack(by_sector.data, by_sector.indptr)
 
 
 @dataclass(frozen=True)
@@ -59,58 +81,43 @@ class Survey:
         cells = np.pi * eyes.reach**2 / (targets.grid.width * targets.grid.height)
         return np.minimum(cells + 1, len(targets.xy))
 
-    def _slices(
-        self, fans: Fans, some: Candidates, eye_of: Array, targets: Targets, progress: Progress
-    ) -> tuple[Array, Array]:
-        """Return the targets of some candidates, one after another, and how many each has."""
+    def _block(
+        self, mounts: Array, some: Candidates, targets: Targets, progress: Progress
+    ) -> sparse.csr_matrix:
+        """Return the packed rows of the candidates of some mounts."""
+        fans, cameras, needs = self.fans[mounts], some.cameras, targets.needs
         target, counts = targets.seen_by(fans)
-        cameras, needs = some.cameras, targets.needs
-        plain = np.array_equal(eye_of, np.arange(len(fans))) and not self.sight.relief
-        if plain and (cameras.fov >= 360).all() and not cameras.near.any():
-            if np.isinf(cameras.detail).all() and not any(need.barred for need in needs):
-                return target, counts
+        all_round = len(some) == len(mounts) and (cameras.fov >= 360).all()
+        limited = cameras.near.any() or np.isfinite(cameras.detail).any()
+        if all_round and not (limited or self.sight.relief or any(need.barred for need in needs)):
+            return targets.packing.pack(target, offsets(counts))
 
         eye, xy = owners(counts), targets.xy.take(target, axis=0)
-        keep = self.sight.over_relief(fans.eyes, eye, xy, progress)
-        mount = np.zeros(len(fans), dtype=int)
-        mount[eye_of] = some.mount
+        seen = self.sight.over_relief(fans.eyes, eye, xy, progress)
         for index, need in enumerate(needs):
             if need.barred:
-                keep &= ~((targets.need[target] == index) & np.isin(mount, need.barred)[eye])
-        offset = xy - fans.eyes.xy.take(eye, axis=0)
-        key = np.where(keep, eye * 720.0 + azimuth_of(offset), np.inf)
-        order = np.argsort(key)[: keep.sum()]
-        key, eye, target, distance2 = (
-            key[order],
-            eye[order],
-            target[order],
-            dot(offset, offset)[order],
-        )
-        slant2 = distance2 + ((fans.eyes.height - self.sight.target_height) ** 2)[eye]
-        detail2 = slant2 * (np.array([need.density for need in needs]) ** 2)[targets.need[target]]
+                seen &= ~((targets.need[target] == index) & np.isin(mounts, need.barred)[eye])
+        offset = xy - np.repeat(fans.eyes.xy, counts, axis=0)
+        key, distance2 = eye * _LAP + azimuth_of(offset), dot(offset, offset)
+        drop2 = (fans.eyes.height - self.sight.target_height) ** 2
+        density = np.array([need.density for need in needs])
 
-        lists, start, count, stored = (
-            [],
-            np.zeros((len(some), 2), int),
-            np.zeros((len(some), 2), int),
-            0,
-        )
+        eye_of, blocks = np.searchsorted(mounts, some.mount), []
         for setup in np.unique(some.setup):
-            own = np.flatnonzero(some.setup == setup)
-            near, far = np.full((2, len(fans)), -1.0)
-            near[eye_of[own]], far[eye_of[own]] = cameras.near[own] ** 2, cameras.far[own] ** 2
-            fit = (distance2 >= near[eye]) & (distance2 <= far[eye])
-            fit &= detail2 <= cameras.detail[own[0]] ** 2
-            keys, base = key[fit], eye_of[own] * 720.0
-            low = (cameras.azimuth[own] - cameras.fov[own] / 2 - _EDGE) % 360
-            high = low + cameras.fov[own] + 2 * _EDGE
-            # A heading that spans north is two slices.
-            edges = [low, np.minimum(high, 361), 0 * low, np.clip(high - 360, 0, low)]
-            at = np.searchsorted(keys, base[:, None] + np.column_stack(edges))
-            start[own], count[own] = at[:, ::2] + stored, at[:, 1::2] - at[:, ::2]
-            lists.append(target[fit].astype(np.int32))
-            stored += len(keys)
-        return np.concatenate(lists).take(ranges(start.ravel(), count.ravel())), count.sum(axis=1)
+            own, fit = some.setup == setup, seen
+            if limited or len(some) > own.sum():
+                near, far = np.full((2, len(fans)), -1.0)
+                near[eye_of[own]], far[eye_of[own]] = cameras.near[own], cameras.far[own]
+                sharp2 = (cameras.detail[own][0] / density) ** 2
+                fit = fit & (distance2 >= (near**2)[eye]) & (distance2 <= (far * abs(far))[eye])
+                fit &= distance2 + drop2[eye] <= sharp2[targets.need[target]]
+            pairs = (key, target) if fit.all() else (key[fit], target[fit])
+            blocks.append(_headings(cameras[own], eye_of[own], *pairs, targets.packing))
+        if len(blocks) == 1:
+            return blocks[0]
+        return sparse.vstack(blocks, format="csr")[
+            np.argsort(np.argsort(some.setup, kind="stable"))
+        ]
 
     def problem(self, targets: Targets, progress: Progress) -> Problem:
         """Return the covering problem for some targets."""
@@ -118,13 +125,10 @@ class Survey:
         headings, in_range = np.diff(first), self.in_range(targets)
         mounts = np.flatnonzero(headings * in_range)
         blocks = [sparse.csr_matrix((0, len(packing.weight)), dtype=np.uint64)]
-        for part in batches((in_range * (1 + headings / 8) + 100)[mounts], _BATCH):
+        for part in batches((in_range * (1 + headings / 24) + 100)[mounts], _BATCH):
             own = mounts[part]
             some = self.candidates[ranges(first[own], headings[own])]
-            target, counts = self._slices(
-                self.fans[own], some, owners(headings[own]), targets, progress
-            )
-            blocks.append(packing.pack(target, offsets(counts)))
+            blocks.append(self._block(own, some, targets, progress))
             progress.step(part.stop / len(mounts))
         found = sparse.vstack(blocks, format="csr")
         lengths = np.zeros(len(self.candidates), dtype=int)

@@ -55,12 +55,17 @@ def pareto(given: Settings, progress: Progress) -> dict[str, Any]:
                 "There is no trade-off to show, as no new camera is needed or of use. Raise "
                 "COVERAGE, or add MOUNTS that can see what is still blind."
             )
-        found = optimiser.front(verifier.problem, top, budget, 0.7)
+        rungs = optimiser.front(verifier.problem, top, budget, 0.7)
+        found = [rung.chosen for rung in rungs]
         # The verified plan stands in for its rung, whose best on the cells may not hold exactly.
         cost = study.problem.cost
         if cost[top].sum() <= budget:
             found = [plan for plan in found if cost[plan].sum() < cost[top].sum() - 1e-9] + [top]
         headroom = plans.headroom(study, optimiser, found, np.array([cost[p].sum() for p in found]))
+        for row, rung in enumerate(rungs[: len(found)] if not study.scene.zones else ()):
+            weight = study.problem.worth(study.problem.met(found[row]))
+            if rung.cost >= cost[found[row]].sum():
+                headroom[row] = min(headroom[row], rung.bound - weight)
     plans.log_ending(optimiser, progress)
 
     coverages, scores, enough = [], [], share * (study.done + study.open)

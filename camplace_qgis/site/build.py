@@ -18,7 +18,7 @@ from .blockers import Blockers, read_blockers
 from .model import Site
 from .openings import cut_openings
 from .plane import Plane, choose_plane
-from .shapes import LINE, POLYGON, explode, merged, polygons, read_parts
+from .shapes import LINE, POLYGON, explode, merged, oriented_segments, polygons, read_parts
 from .walls import Walls
 
 #: Without an area, the ground within this many metres of the buildings' hull is watched.
@@ -82,14 +82,18 @@ def _partitions(rooms: Array, area: Geometry) -> Blockers:
     """Return the walls between rooms: their outlines, less the outline of the whole floor."""
     if len(rooms) == shapely.get_num_geometries(area):
         return Blockers.of(rooms[:0])
-    outline = area.boundary.buffer(_ON_OUTLINE, quad_segs=1)
-    inner = shapely.line_merge(shapely.union_all(shapely.boundary(rooms)).difference(outline))
+    a, b, _ = oriented_segments(shapely.union_all(shapely.boundary(rooms)))
+    outline = area.boundary
+    shapely.prepare(outline)
+    within = ~shapely.dwithin(outline, shapely.points((a + b) / 2), _ON_OUTLINE)
+    inner = shapely.line_merge(shapely.multilinestrings(np.stack([a, b], axis=1)[within]))
     return Blockers.of(explode(inner).of(LINE).shape, carries=True)
 
 
 def _mended(blockers: Blockers, outline: Geometry | None, progress: Progress) -> Blockers:
     """Close hairline gaps and merge footprints that touch or overlap."""
-    solids = blockers.shape[blockers.solid & ~blockers.post]
+    built = blockers.solid & ~blockers.post
+    solids = blockers.shape[built] = gaps.welded(blockers.shape[built])
     first, second = shapely.STRtree(solids).query(solids, "intersects")
     overlap = shapely.area(shapely.intersection(solids[first], solids[second])) > gaps.GAP**2
     overlapping = len(np.unique(first[overlap & (first != second)]))
@@ -132,6 +136,7 @@ def build_site(given: Settings, progress: Progress, *, walled: bool = False) -> 
         rooms = _around(standing[0], main.label, indoor, progress)
     if not len(rooms):
         raise CamPlaceError(f"{main.label} encloses no floor. Give the floor as AREA.")
+    rooms = gaps.welded(rooms)
     area = merged(np.concatenate([rooms, gaps.slivers(rooms)[0]]))
     for (layer, _), found in zip(sources, standing):
         checks.check_near(layer.label, found.shape, area, progress)

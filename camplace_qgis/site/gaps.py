@@ -12,7 +12,24 @@ from .shapes import merged, polygons
 
 #: Gaps narrower than this, in metres, are closed.
 GAP = 0.05
-_OVERLAP = 1e-6
+_WELD, _OVERLAP = 1e-3, 1e-6
+
+
+def welded(shapes: Array) -> Array:
+    """Give neighbours the same vertices along the walls that they share, to within a millimetre.
+
+    A corner that was snapped to the middle of a wall comes off it in any reprojection.
+    """
+    shapes, tree = shapes.copy(), shapely.STRtree(shapes)
+    first, second = tree.query(shapes, "dwithin", distance=_WELD)
+    first, second = first[first != second], second[first != second]
+    for index in np.unique(first):
+        others = shapes[second[slice(*np.searchsorted(first, [index, index + 1]))]]
+        corners = shapely.multipoints(shapely.get_coordinates(others))
+        snapped = shapely.snap(shapes[index], corners, _WELD)
+        if snapped.is_valid:
+            shapes[index] = snapped
+    return shapes
 
 
 def slivers(shapes: Array) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from camplace_qgis import Progress
-from camplace_qgis.cover import Optimiser, Problem, bounds, steps, steps_numpy
+from camplace_qgis.cover import Optimiser, Problem, bounds, search, steps, steps_numpy
 from camplace_qgis.cover.clock import Clock
 from camplace_qgis.cover.reduce import components, needed, reduce
 
@@ -93,7 +93,7 @@ def test_the_front_has_every_undominated_plan():
             case for case in CASES[:24] if case.sound.all() and case.problem.cost_step == 1
         ):
             top = optimiser.cheapest(case.problem).chosen
-            rows = [case.row(plan) for plan in optimiser.front(case.problem, top, np.inf)]
+            rows = [case.row(plan.chosen) for plan in optimiser.front(case.problem, top, np.inf)]
             best = [
                 case.most(budget) for budget in range(int(case.cheapest(case.weight.max())) + 1)
             ]
@@ -126,9 +126,12 @@ def test_reductions_keep_the_optimum(case):
 
 @pytest.mark.parametrize("loops", ["numpy", "numba"])
 def test_local_search_alone_finds_nearly_every_optimum(loops, monkeypatch):
-    module = steps.choose(0 if loops == "numpy" else np.inf, Clock.of(600, Progress()))
+    module = steps.choose(
+        CASES[0].problem, 0 if loops == "numpy" else np.inf, Clock.of(600, Progress())
+    )
     assert (module is steps_numpy) == (loops == "numpy")
     monkeypatch.setattr(steps, "choose", lambda *_: module)
+    monkeypatch.setattr(search, "effort", lambda _: 150)
     hits = []
     with Optimiser(600, solver="no such solver") as optimiser:
         for case, share in itertools.product(

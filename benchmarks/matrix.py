@@ -1,0 +1,74 @@
+"""Building the matrix, beside GDAL's viewshed from the same mounts on the same cells."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+
+from camplace_qgis.cover import Problem
+from camplace_qgis.placement.candidates import make_candidates
+from camplace_qgis.placement.matrix import Survey
+from camplace_qgis.placement.mounts import Mounts, place_mounts
+from camplace_qgis.placement.scene import Scene, read_scene
+from camplace_qgis.placement.targets import cell_targets
+from camplace_qgis.site.grid import Grid
+
+from . import sites
+from .isolated import isolated
+
+
+def prepared(arguments: dict[str, Any]) -> tuple[Scene, Mounts]:
+    """Return a site and its mounts."""
+    given = sites.settings(arguments)
+    scene = read_scene(given, sites.QUIET)
+    return scene, place_mounts(given, scene.sight.site, scene.reach, sites.QUIET)
+
+
+def build(scene: Scene, mounts: Mounts) -> Problem:
+    """Return the matrix: the candidates, the sweeps, the cells, and which sees which."""
+    candidates = make_candidates(mounts, scene.models, {25: np.zeros(len(mounts))}, 1.5, 15, 0)
+    cells = cell_targets(scene.needs, Grid.over(scene.sight.site.ground, scene.cell))
+    return Survey.of(scene.sight, candidates, sites.QUIET).problem(cells, sites.QUIET)
+
+
+def in_memory(grid: Grid, heights: np.ndarray) -> gdal.Dataset:
+    """Return heights by row and column of a grid as a GDAL raster."""
+    raster = gdal.GetDriverByName("MEM").Create("", grid.columns, grid.rows, 1, gdal.GDT_Float32)
+    north = grid.south + grid.rows * grid.height
+    raster.SetGeoTransform((grid.west, grid.width, 0, north, 0, -grid.height))
+    raster.GetRasterBand(1).WriteArray(heights[::-1])
+    return raster
+
+
+def viewshed(raster: gdal.Dataset, x: float, y: float, reach: float) -> gdal.Dataset:
+    """Return GDAL's viewshed from 3 m up, for targets 1.5 m up."""
+    band = raster.GetRasterBand(1)
+    return gdal.ViewshedGenerate(
+        band, "MEM", "", [], x, y, 3, 1.5, 1, 0, 0, 0, 0, gdal.GVM_Edge, reach
+    )
+
+
+def _measure(data: Path | None, name: str, fov: int) -> tuple[int, float, float]:
+    scene, mounts = prepared({**sites.layers(data, name), "fov": fov})
+    grid = Grid.over(scene.sight.site.area.buffer(40), scene.cell)
+    raster = in_memory(grid, 100.0 * grid.mask(scene.sight.site.solid))
+    began = time.process_time()
+    build(scene, mounts)
+    ours = time.process_time()
+    for x, y in mounts.xy:
+        viewshed(raster, x, y, 30)
+    return len(mounts), ours - began, time.process_time() - ours
+
+
+def run(data: Path | None) -> Iterator[tuple[Any, ...]]:
+    """Yield a row for each site."""
+    yield "Site", "Field of view", "Mounts", "µs a mount", "GDAL", "Ratio", "Peak memory"
+    for name, fov in (("yard", 360), ("blocks", 360), ("city", 360), ("city", 90)):
+        (count, ours, theirs), memory = isolated(_measure, data, name, fov)
+        each = (f"{1e6 * seconds / count:.0f}" for seconds in (ours, theirs))
+        yield name, fov, f"{count:,}", *each, f"{ours / theirs:.2f}", f"{memory:,.0f} MB"
