@@ -112,7 +112,7 @@ def _spurs(graph: _Graph) -> Array:
 
 
 def _widest_forks(graph: _Graph) -> Array:
-    """Return the forks that are not within the clear circle of a wider one: one for a crossroads."""
+    """Return the forks outside the clear circle of any wider one, so a crossroads has one."""
     forks = np.flatnonzero(graph.degree > 2)
     forks = forks[np.argsort(-graph.clearance[forks], kind="stable")]
     xy, keep = graph.xy[forks], np.ones(len(forks), dtype=bool)
@@ -149,5 +149,5 @@ def thin(site: Site, progress: Progress) -> Skeleton:
 
 
 def junctions(site: Site, progress: Progress) -> Array:
-    """Return where the paths through a site fork: (n, 2) points on its open ground, in its plane."""
+    """Return where the paths through a site fork: (n, 2) points on open ground, in its plane."""
     return thin(site, progress).junctions

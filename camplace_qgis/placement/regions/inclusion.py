@@ -1,0 +1,123 @@
+"""The job `inclusion`: all-round cameras from a visibility network (Mikuri, Mukai and Watanabe)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...arrays import Array
+from ...cover import Problem, Selection
+from ...layers import Settings
+from ...progress import Progress
+from ...site.build import build_site
+from ...site.plane import Plane
+from ...visibility.sight import Sight
+from ...wording import counted
+from ..cameras import Cameras
+from ..coverage import Coverage
+from ..plans import log_ending, optimiser_for
+from ..results import camera_layer, plan_outputs
+from .frame import Frame
+from .layout import Layout
+from .lines import segments
+from .links import find_links
+from .nodes import find_nodes
+from .rounds import Rounds, decide
+
+#: The most lines in the layer of links.
+MOST_DRAWN = 100_000
+
+
+def _finish(given: Settings, links: Array, rounds: Rounds, progress: Progress) -> Selection:
+    """Return the fewest of the undecided nodes that see what the forced ones do not."""
+    unseen, undecided = rounds.seen == 0, np.flatnonzero(rounds.decided == 0)
+    rows = [sparse.csr_matrix((0, np.count_nonzero(unseen)), dtype=bool)]
+    for start in range(0, len(undecided), 500):
+        progress.check()
+        rows.append(sparse.csr_matrix(links[undecided[start : start + 500]][:, unseen]))
+    problem = Problem.from_matrix(sparse.vstack(rows, format="csr"), required=True)
+    with optimiser_for(given, progress) as optimiser:
+        found = optimiser.cheapest(problem)
+    if not found.proven:
+        log_ending(optimiser, progress)
+    return found
+
+
+def _numbers(values: Array) -> Any:
+    """Return whole numbers as a field that is empty where they are 0."""
+    return pd.arrays.IntegerArray(values.astype(np.int64), values == 0)
+
+
+def _link_layer(
+    plane: Plane, xy: Array, links: Array, camera: Array, progress: Progress
+) -> gpd.GeoDataFrame:
+    """Return each link once; if they are too many, one from each node to a camera that sees it."""
+    total = (np.count_nonzero(links) - len(links)) // 2
+    if total <= MOST_DRAWN:
+        first, second = np.nonzero(links)
+        first, second = first[first < second], second[first < second]
+    else:
+        progress.warn(
+            f"{total:,} links are too many to draw, so LINKS only joins each node to its nearest "
+            "camera. A larger CELL_SIZE gives fewer."
+        )
+        cameras, others = np.flatnonzero(camera), np.flatnonzero(~camera)
+        seers = (cameras[links[node, cameras]] for node in others)
+        nearest = [own[np.hypot(*(xy[own] - xy[n]).T).argmin()] for n, own in zip(others, seers)]
+        first, second = np.sort(np.array([others, nearest], dtype=int), axis=0)
+    used = camera[first] | camera[second]
+    return plane.frame(segments(xy[first], xy[second]), node=first + 1, other=second + 1, used=used)
+
+
+def inclusion(given: Settings, progress: Progress) -> dict[str, Any]:
+    """Return the fewest all-round cameras whose nodes are linked to every node."""
+    site = build_site(given, progress.part(0, 0.05))
+    frame = Frame.of(Layout.of(site))
+    nodes = find_nodes(site, frame, given["CELL_SIZE"], progress)
+    links = find_links(nodes, progress.part(0.05, 0.55))
+    rounds = decide(links, progress.part(0.55, 0.6))
+    undecided, forced = np.flatnonzero(rounds.decided == 0), int(rounds.forced.sum())
+    progress.log(
+        f"{counted(rounds.count, 'round')} forced {counted(forced, 'camera')} and left "
+        f"{counted(len(undecided), 'node')} to the solver."
+    )
+    rest = _finish(given, links, rounds, progress.part(0.6, 0.9))
+
+    camera, xy = rounds.forced.copy(), frame.back(nodes.middle)
+    camera[undecided[rest.chosen]] = True
+    role = np.select(
+        [rounds.forced, camera, rounds.decided > 0], ["forced", "chosen", "dropped"], "spare"
+    )
+    coverage = Coverage(Sight(site), Cameras.at(xy[camera]), None, progress.part(0.9, 1))
+    count, bound = int(camera.sum()), forced + round(rest.bound)
+    decided = 100 * (1 - len(undecided) / len(nodes))
+    return {
+        **plan_outputs(coverage),
+        "CAMERAS": lambda: camera_layer(
+            coverage, node=np.flatnonzero(camera) + 1, role=role[camera]
+        ),
+        "NODES": lambda: site.plane.frame(
+            frame.shapes_back(nodes.boxes),
+            node=np.arange(1, len(nodes) + 1),
+            role=role,
+            round=_numbers(rounds.decided),
+            included_by=_numbers(rounds.included_by + 1),
+            seen_round=_numbers(rounds.seen),
+            cells=nodes.cells,
+            links=np.count_nonzero(links, axis=1) - 1,
+        ),
+        "LINKS": lambda: _link_layer(site.plane, xy, links, camera, progress),
+        "NODE_COUNT": len(nodes),
+        "DECIDED": decided,
+        "LOWER_BOUND": bound,
+        "STATUS": "optimal" if rest.proven else "feasible",
+        "VERDICT": (
+            f"{counted(count, 'camera')} see{'s' * (count == 1)} every node and "
+            f"{coverage.covered:.1f} % of the open ground, with {decided:.1f} % of the nodes "
+            f"decided without search; no plan on this network has fewer than {bound:,}."
+        ),
+    }

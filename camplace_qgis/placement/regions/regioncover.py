@@ -1,0 +1,148 @@
+"""The job `regioncover`: all-region and weighted observation (Yabuta and Kitazawa, 2008)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from ...arrays import Array
+from ...layers import Settings
+from ...optics.catalogue import models_of
+from ...progress import Progress
+from ...site.build import build_site
+from ...site.model import Site
+from ...site.shapes import merged, polygons
+from ...visibility.sight import Sight
+from ...wording import amount, counted
+from ..coverage import Coverage
+from ..needs import read_zones
+from ..plans import log_ending, optimiser_for
+from ..results import camera_layer, plan_outputs
+from .frame import Frame
+from .layout import Layout
+from .observation import Choice, choose, observe, region_worth
+from .partition import Regions, automatic_size, partition
+from .priorities import from_zones, holding
+from .skeleton import Skeleton, thin
+
+
+def _priorities(
+    given: Settings,
+    site: Site,
+    regions: Regions,
+    skeleton: Callable[[], Skeleton],
+    progress: Progress,
+) -> tuple[Array, Array]:
+    """Return whether each region is essential, and its weight."""
+    if given["MODE"] == "all":
+        return np.ones(len(regions), dtype=bool), np.ones(len(regions))
+    zones = read_zones(given, site, progress)
+    essential, weight = from_zones(given, regions, zones, progress)
+    source = "the required zones"
+    if not any(zone.required for zone in zones):
+        essential[holding(regions, skeleton().junctions)] = True
+        source = f"the skeleton's {counted(len(skeleton().junctions), 'junction')}"
+    progress.log(f"{counted(int(essential.sum()), 'essential region')}, from {source}.")
+    return essential, weight
+
+
+def _region_layer(coverage: Coverage, regions: Regions, **fields: Any) -> gpd.GeoDataFrame:
+    area, seen = shapely.area(regions.shape), np.zeros(len(regions))
+    views = shapely.STRtree(coverage.views)
+    for index, shape in enumerate(regions.shape):
+        coverage.progress.check()
+        own = shapely.intersection(coverage.views[views.query(shape, "intersects")], shape)
+        seen[index] = merged(polygons(own)).area
+    return coverage.sight.site.plane.frame(
+        regions.shape,
+        region=np.arange(1, len(regions) + 1),
+        **fields,
+        covered=np.minimum(100 * seen / area, 100),
+        area=area,
+    )
+
+
+def _skeleton_outputs(site: Site, skeleton: Callable[[], Skeleton]) -> dict[str, Any]:
+    def paths() -> gpd.GeoDataFrame:
+        lines = skeleton().paths
+        number = np.arange(1, len(lines) + 1)
+        return site.plane.frame(lines, path=number, length=shapely.length(lines))
+
+    def junctions() -> gpd.GeoDataFrame:
+        points = shapely.points(skeleton().junctions)
+        number = np.arange(1, len(points) + 1)
+        return site.plane.frame(points, junction=number, clearance=skeleton().clearance)
+
+    return {"SKELETON": paths, "JUNCTIONS": junctions}
+
+
+def _verdict(outputs: dict[str, Any], choice: Choice, observed: Array, weighted: bool) -> str:
+    count, priced = outputs["CAMERA_COUNT"], outputs["COST"] != outputs["CAMERA_COUNT"]
+    cameras = counted(count, "camera") + f" costing {amount(outputs['COST'])}" * priced
+    if weighted:
+        least = f"scores less than {amount(choice.bound)}, and this one {amount(choice.score)}"
+    else:
+        least = f"{'costs less' if priced else 'has fewer'} than {amount(choice.bound)}"
+    return (
+        f"{cameras} observe{'s' * (count == 1)} {np.count_nonzero(observed):,} of "
+        f"{counted(len(observed), 'region')} and {outputs['COVERED']:.1f} % of the open ground; "
+        f"no plan from the regions' centres {least}."
+    )
+
+
+def region_cover(given: Settings, progress: Progress) -> dict[str, Any]:
+    """Return the cheapest cameras for all the regions, or for the essential ones and what pays."""
+    models = models_of(given, progress)
+    site = build_site(given, progress.part(0, 0.05))
+    layout, sight = Layout.of(site), Sight(site, given["TARGET_HEIGHT"])
+    frame = Frame.of(layout)
+    reach = max(min(model.range, model.detail / given["DENSITY"]) for model in models)
+    largest = given["MAX_REGION"] or automatic_size(site, reach)
+    turn = (frame.azimuth + 45) % 90 - 45
+    progress.log(f"Regions are up to {largest:g} m long, on axes turned {turn:.1f}° from north.")
+    regions = partition(site, layout, frame, largest, progress.part(0.05, 0.2))
+    skeleton = cache(lambda: thin(site, progress.part(0.2, 0.25)))
+    essential, weight = _priorities(given, site, regions, skeleton, progress)
+
+    observation = observe(given, sight, regions, models, frame, progress.part(0.25, 0.4))
+    if lost := int((essential & ~observation.reachable).sum()):
+        progress.warn(
+            f"No candidate observes {counted(lost, 'essential region')}; REGIONS marks them as "
+            "unreachable. A lower MAX_REGION or a longer range would help."
+        )
+    worth = region_worth(given["MIN_GAIN"], observation.cameras.cost)
+    with optimiser_for(given, progress.part(0.4, 0.9)) as optimiser:
+        choice = choose(observation, np.where(essential, np.inf, worth * weight), optimiser)
+    if not choice.proven:
+        log_ending(optimiser, progress)
+    if not len(choice.chosen):
+        progress.warn("No camera gains enough regions. Lower MIN_GAIN, or give required ZONES.")
+
+    coverage = Coverage(sight, observation.cameras[choice.chosen], None, progress.part(0.9, 1))
+    observed = observation.matrix[choice.chosen].getnnz(axis=0)
+    status = np.where(observation.reachable, "unobserved", "unreachable")
+    outputs = plan_outputs(coverage)
+    return {
+        **outputs,
+        **_skeleton_outputs(site, skeleton),
+        "CAMERAS": lambda: camera_layer(coverage, region=observation.region[choice.chosen] + 1),
+        "REGIONS": lambda: _region_layer(
+            coverage,
+            regions,
+            status=np.where(observed > 0, "observed", status),
+            essential=essential,
+            weight=weight,
+            cameras=observed,
+        ),
+        "REGION_COUNT": len(regions),
+        "OBSERVED": 100 * np.count_nonzero(observed) / len(regions),
+        "SCORE": round(choice.score, 6),
+        "LOWER_BOUND": round(choice.bound, 6),
+        "STATUS": "optimal" if choice.proven else "feasible",
+        "VERDICT": _verdict(outputs, choice, observed, given["MODE"] == "weighted"),
+    }
