@@ -1,0 +1,187 @@
+"""The `wallcameras` job: layers to faces, faces to candidates, candidates to a checked plan."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ... import limits
+from ...arrays import Array
+from ...errors import CamPlaceError
+from ...layers import Settings
+from ...progress import Progress
+from ...site.build import build_site
+from ...site.model import Site
+from ...site.shapes import areal
+from ...visibility.sight import Sight
+from ...wording import counted
+from ..cameras import Cameras
+from ..coverage import Coverage
+from ..mounts import forbidden, place_mounts
+from ..plans import log_ending, optimiser_for
+from ..results import camera_layer, view_layer
+from . import positions
+from .chain import oblique_corner, runs_of
+from .equipment import read_equipment
+from .faces import Faces, read_faces
+from .pool import Pool, Scout, standing_room
+from .search import Search
+from .stretches import Stretches
+from .survey import Survey
+from .verdicts import wall_fields, wall_layer
+
+#: How many of the shortest chains are repaired, to keep the best.
+_CHAINS = 3
+_MOST_CAMERAS = 100_000
+
+
+def _scout(given: Settings, progress: Progress) -> tuple[Site, Scout, Cameras]:
+    """Read the site, and return it with a scout for it and the cameras of its fixed mounts."""
+    equipment = read_equipment(given, progress)
+    site = build_site(given, progress)
+    faces = read_faces(site, given["WALL_LINES"], progress)
+    west, south, east, north = site.area.bounds
+    annulus = equipment.annulus(math.hypot(east - west, north - south))
+    if (count := faces.lengths.sum() / (2 * annulus.half_span)) > _MOST_CAMERAS:
+        remedy = "Raise RANGE, lower MIN_RANGE or MIN_ANGLE, or check UNITS."
+        raise limits.refuse(count, _MOST_CAMERAS, "cameras", remedy)
+
+    room = standing_room(site, annulus.clearance)
+    progress.check()
+    allowed, fixed = shapely.MultiPolygon(), equipment.at(np.zeros((0, 2)))
+    if given["MOUNT_ON"] != "anywhere":
+        mounts = place_mounts(given, site, annulus.far, progress)
+        fixed = equipment.at(mounts.xy, mounts.height, mounts.cost)
+    else:
+        banned = forbidden(given, site, progress)
+        allowed = areal(room.difference(banned))
+        if given["MOUNTS"] is not None:
+            only = {**given, "MOUNT_ON": "mounts", "NO_MOUNT": None}
+            mounts = place_mounts(only, site, annulus.far, progress)
+            mounts = mounts[~shapely.intersects_xy(banned, *mounts.xy.T)]
+            fixed = equipment.at(mounts.xy, mounts.height, mounts.cost)
+        if allowed.is_empty and not len(fixed):
+            raise CamPlaceError("NO_MOUNT and CLEARANCE leave no place for a camera. Ease one.")
+    if (fixed.cost != equipment.model.cost).any():
+        progress.log("The mounts' costs count in COST, but the plan is for the fewest cameras.")
+    step = positions.step_for(faces, annulus, site.ground.area)
+    return site, Scout(Survey(site.walls, faces, annulus), equipment, room, allowed, step), fixed
+
+
+def _chain_applies(given: Settings, site: Site, faces: Faces, progress: Progress) -> bool:
+    """Tell whether to make a plan from the chain. If only that was asked for, it must apply."""
+    if given["METHOD"] == "general" or given["MOUNT_ON"] != "anywhere":
+        return False
+    corner = oblique_corner(runs_of(faces))
+    if corner is None:
+        return True
+    x, y = site.plane.restore_xy(corner[0][None])[0]
+    finding = (
+        "The chain does not apply: it needs right angles, and the walls meet at "
+        f"{corner[1]:.1f} degrees at ({x:.9g}, {y:.9g})."
+    )
+    if given["METHOD"] == "chain":
+        raise CamPlaceError(f"{finding} Set METHOD to best or general.")
+    progress.log(f"{finding} The general method is used.")
+    return False
+
+
+def _with_chains(
+    pool: Pool, scout: Scout, needed: Stretches, progress: Progress
+) -> tuple[Pool, list[Array]]:
+    """Add the positions of some chains to a pool, and return those of each chain too."""
+    survey, chains = scout.survey, []
+    runs = runs_of(survey.faces.cut(needed))
+    each = [run.chains(survey.annulus, _CHAINS, progress) for run in runs]
+    for rank in range(max(map(len, each))):
+        xy = np.concatenate([found[min(rank, len(found) - 1)] for found in each])
+        chain = scout.at(xy, progress.aside())
+        chains.append(len(pool) + np.arange(len(chain)))
+        pool += chain
+    return pool, chains
+
+
+def _plan(
+    given: Settings, scout: Scout, pool: Pool, needed: Stretches, chained: bool, progress: Progress
+) -> tuple[Pool, int]:
+    """Return new cameras that see all that can be seen of the `needed` wall, and a bound."""
+    free, survey = given["MOUNT_ON"] == "anywhere", scout.survey
+    chains: list[Array] = []
+    if free:
+        pool, chains = _with_chains(pool, scout, needed, progress)
+        xy = positions.generated(survey.faces, survey.annulus, scout.step)
+        pool += scout.at(xy, progress.part(0.05, 0.2))
+        pool, goal = scout.reach(pool, needed, progress.part(0.2, 0.3))
+    else:
+        goal = needed.within(pool.seen.union())
+    progress.log(f"There are {len(pool):,} candidate positions.")
+    start = np.zeros(0, dtype=np.int64)
+    if not len(goal):
+        return pool[start], 0
+
+    with optimiser_for(given, progress.part(0.3, 1)) as optimiser:
+        rng = np.random.default_rng(given["SEED"])
+        search = Search(pool, goal, optimiser, rng, optimiser.clock.progress.aside())
+        if chained:
+            start, chain = min(((search.repaired(c), c) for c in chains), key=lambda p: len(p[0]))
+            added = len(np.setdiff1d(start, chain))
+            progress.log(
+                f"The chain has {counted(len(start), 'camera')}"
+                + f", of which {added:,} repair it where the room is narrow or blocked"
+                * (added > 0)
+                + "."
+            )
+        if given["METHOD"] == "chain":
+            progress.log("The chain needs no search: SEED and SOLVER have no effect on it.")
+            found = pool[start], search.bound(start)
+        else:
+            found = search.general(start, scout if free else None)
+    log_ending(optimiser, progress)
+    return found
+
+
+def _verdict(count: int, standing: int, covered: float, length: float, bound: int) -> str:
+    cameras = counted(count, "new camera" if standing else "camera")
+    cameras += f" and the {standing:,} existing" * bool(standing)
+    verb = "sees" if count == 1 and not standing else "see"
+    share = "all" if covered == 100 else f"{math.floor(covered * 10) / 10:.1f} % of the"
+    least = f"; no plan from the same candidates has fewer than {bound:,}" * bool(count)
+    return f"{cameras} {verb} {share} {length:,.1f} m of wall{least}."
+
+
+def wall_cameras(given: Settings, progress: Progress) -> dict[str, Any]:
+    """Return few all-round cameras that see all the wall which can be seen."""
+    site, scout, fixed = _scout(given, progress.part(0, 0.03))
+    faces = scout.survey.faces
+    chained = _chain_applies(given, site, faces, progress)
+    existing = scout.pool(scout.equipment.existing(site, progress), progress.aside())
+    needed = faces.whole.without(existing.seen)
+    new, bound = existing[np.zeros(0, dtype=np.int64)], 0
+    if len(needed):
+        pool = scout.pool(fixed, progress.part(0.03, 0.05))
+        new, bound = _plan(given, scout, pool, needed, chained, progress.part(0.05, 0.97))
+        new = new[np.argsort(new.seen.lo[np.diff(new.seen.owner, prepend=-1) > 0], kind="stable")]
+
+    # The figures come from a fresh look by the cameras as they are delivered.
+    plan = scout.pool(Cameras.join([existing.cameras, new.cameras]), progress.part(0.97, 1))
+    length, unseen = float(faces.lengths.sum()), float(faces.whole.without(plan.seen).lengths.sum())
+    covered = max(100 * (1 - unseen / length), 0.0)
+    if unseen:
+        lost = f"{unseen:,.2f} m" if unseen >= 0.01 else "under 1 cm"
+        progress.warn(f"No camera can see {lost} of wall; WALLS gives the reason for each stretch.")
+    coverage = Coverage(Sight(site), plan.cameras, None, progress.aside())
+    return {
+        "CAMERAS": lambda: camera_layer(coverage, **wall_fields(plan)),
+        "VIEWS": lambda: view_layer(coverage),
+        "WALLS": lambda: wall_layer(plan, scout, site.plane, progress.aside()),
+        "SITE": site.layer,
+        "CAMERA_COUNT": len(new),
+        "COST": round(float(new.cameras.cost.sum()), 6),
+        "COVERED": covered,
+        "LOWER_BOUND": bound,
+        "STATUS": "optimal" if bound == len(new) else "feasible",
+        "VERDICT": _verdict(len(new), len(existing), covered, length, bound),
+    }

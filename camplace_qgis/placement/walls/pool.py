@@ -1,0 +1,129 @@
+"""Candidate cameras with the wall that each sees, and the search for more of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ...arrays import Array, ranges
+from ...progress import Progress
+from ...site.model import Site
+from ...site.shapes import areal, merged
+from ..cameras import Cameras
+from ..coverage import clip
+from . import positions
+from .annulus import Annulus
+from .equipment import Equipment
+from .selection import Core, core_of
+from .stretches import DUST, Stretches
+from .survey import Survey
+
+#: Wall that can only be seen fewer metres at a time than this is given up. Towards the tip of a
+#: sharp corner each camera sees less than the last, and no number of them would be enough.
+GLIMPSE = 0.05
+_ROUNDS = 16
+#: Square metres that are too few to stand in.
+_NO_ROOM = 1e-8
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Cameras, and the stretches that they see, sorted by camera."""
+
+    cameras: Cameras
+    seen: Stretches
+
+    def __len__(self) -> int:
+        return len(self.cameras)
+
+    def __getitem__(self, chosen: Array) -> Pool:
+        return Pool(self.cameras[chosen], self.seen.owned_by(chosen))
+
+    def __add__(self, more: Pool) -> Pool:
+        after = replace(more.seen, owner=more.seen.owner + len(self))
+        return Pool(Cameras.join([self.cameras, more.cameras]), Stretches.join([self.seen, after]))
+
+    def core(self, goal: Stretches, progress: Progress) -> Core:
+        """Return the problem of seeing some wall with the fewest of these cameras."""
+        return core_of(self.cameras.xy, self.seen, goal, progress)
+
+
+def standing_room(site: Site, clearance: float) -> Geometry:
+    """Return the open ground that is clear of every wall."""
+    # A hair less, so that a camera placed exactly at the clearance is inside.
+    margin = clearance - DUST
+    lines = site.blockers.shape[~site.blockers.solid]
+    return areal(site.ground.buffer(-margin).difference(merged(shapely.buffer(lines, margin))))
+
+
+@dataclass(frozen=True)
+class Scout:
+    """Tries out positions for new cameras."""
+
+    survey: Survey
+    equipment: Equipment
+    #: Where a camera has room, and the part of that in which a free-standing one is allowed.
+    room: Geometry
+    allowed: Geometry
+    #: The distance between generated positions.
+    step: float
+
+    @cached_property
+    def _prepared(self) -> Geometry:
+        shapely.prepare(self.allowed)
+        return self.allowed
+
+    def pool(self, cameras: Cameras, progress: Progress) -> Pool:
+        """Find what cameras see."""
+        return Pool(cameras, self.survey.seen(cameras, progress))
+
+    def at(self, xy: Array, progress: Progress) -> Pool:
+        """Return free-standing cameras at those points where one is allowed."""
+        allowed = shapely.contains_xy(self._prepared, *xy.T)
+        return self.pool(self.equipment.at(xy[allowed]), progress)
+
+    def vantages(self, places: Array, limits: Annulus, on: Geometry, progress: Progress) -> Array:
+        """Return the part of some ground from which each place is seen; None if there is none."""
+        regions = self.survey.vantages(places, limits, progress)
+        shapely.prepare(on)
+        for index, region in enumerate(regions):
+            progress.check()
+            part = clip(region, on) if on.intersects(region) else None
+            regions[index] = part if part is not None and part.area > _NO_ROOM else None
+        return regions
+
+    def _in_earnest(self, seen: Stretches) -> Stretches:
+        """Return the wall of which more than a glimpse is seen."""
+        faces = self.survey.faces
+        return seen[seen.lengths >= np.minimum(GLIMPSE, faces.lengths[faces.index(seen.lo)] / 2)]
+
+    def _probes(self, gaps: Stretches) -> Array:
+        """Return places in gaps: near both ends, in the middle, and at each multiple of the step."""
+        first, last = np.ceil(gaps.lo / self.step), np.floor(gaps.hi / self.step)
+        regular = ranges(first.astype(np.int64), (last - first + 1).astype(np.int64)) * self.step
+        inset = np.minimum(gaps.lengths / 4, GLIMPSE / 5)
+        places = np.concatenate([gaps.lo + inset, gaps.middles, gaps.hi - inset, regular])
+        return np.asarray(places[Stretches.of(gaps.lo + DUST, gaps.hi - DUST).depth(places) > 0])
+
+    def reach(self, pool: Pool, needed: Stretches, progress: Progress) -> tuple[Pool, Stretches]:
+        """Add candidates for the wall that none sees. Returns them all, and the wall within reach.
+
+        Sight is mutual: a sweep from a place in a gap gives all the positions that see it. That
+        is repeated until the gaps are closed, or nothing sees into them.
+        """
+        gaps, tried = needed.without(self._in_earnest(pool.seen)), np.zeros(0)
+        for done in range(_ROUNDS):
+            progress.step(done / _ROUNDS)
+            places = np.setdiff1d(self._probes(gaps), tried)
+            if not len(places):
+                break
+            regions = self.vantages(places, self.survey.annulus, self.allowed, progress)
+            more = self.at(positions.inside(regions), progress.aside())
+            useful = self._in_earnest(more.seen).within(gaps)
+            pool, gaps = pool + more[np.unique(useful.owner)], gaps.without(useful)
+            tried = np.append(tried, places)
+        return pool, needed.without(gaps)

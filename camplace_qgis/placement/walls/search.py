@@ -1,0 +1,94 @@
+"""Plans from a pool of candidates: the repaired chain, and the general search."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from ...cover import Optimiser
+from ...cover.clock import Clock
+from ...cover.tasks import CoverAll
+from ...progress import Progress
+from . import positions
+from .pool import Pool, Scout
+from .stretches import Stretches
+
+#: Positions tried round each camera in a round.
+_SCATTER = 20
+#: The refinement stops after so many rounds in a row that save no camera.
+_PATIENCE = 5
+#: The shares of the time left that the refinement may take, and then the solver.
+_REFINING, _SOLVING = 0.6, 0.3
+
+
+@dataclass(frozen=True)
+class Search:
+    """The search for few cameras of a `pool` that see the `goal`. Plans are indices into it."""
+
+    pool: Pool
+    goal: Stretches
+    optimiser: Optimiser
+    rng: np.random.Generator
+    progress: Progress
+
+    def repaired(self, chain: Array) -> Array:
+        """Return a chain with cameras added where it leaves wall open, less those it can spare."""
+        core = self.pool.core(self.goal.without(self.pool[chain].seen), self.progress)
+        plan = np.union1d(chain, core.candidates[self.optimiser.complete(core.problem, 0)])
+        core = self.pool[plan].core(self.goal, self.progress)
+        every = np.arange(len(core.candidates))
+        return np.asarray(plan[core.candidates[self.optimiser.complete(core.problem, 0, every)]])
+
+    def bound(self, plan: Array) -> int:
+        """Return a number of cameras that any plan from the pool needs, without a search."""
+        core = self.pool.core(self.goal, self.progress)
+        clock = self.optimiser.clock.share(_SOLVING)
+        return round(CoverAll(core.problem, 0, self.rng).relax(core.heirs(plan), clock))
+
+    def _two_plans(self, pool: Pool, start: Array, clock: Clock) -> list[Array]:
+        """Search locally from nothing and from `start`. The better plan comes first."""
+        core = pool.core(self.goal, self.progress)
+        plans = []
+        for begin in (start[:0], core.heirs(start)):
+            plan = self.optimiser.complete(core.problem, 0, begin)
+            moves = len(plan) * min(4 * len(plan), 100)
+            plan = CoverAll(core.problem, 0, self.rng).improve(plan, moves, 1, clock)
+            plans.append(core.candidates[plan])
+        return sorted(plans, key=len)
+
+    def refined(self, start: Array, scout: Scout) -> tuple[Pool, Array]:
+        """Let the cameras leave the candidates. Returns a larger pool, and a plan from it.
+
+        Each round scatters positions round the cameras of two good plans and searches again. A
+        position that makes it into a plan stays in the pool, so slack that is gained in one round
+        is passed along the wall in the next, until a camera can go.
+        """
+        clock, core = (
+            self.optimiser.clock.share(_REFINING),
+            self.pool.core(self.goal, self.progress),
+        )
+        kept, best, idle = self.pool[core.candidates], core.heirs(start), 0
+        trial = kept
+        while idle < _PATIENCE and len(best) != 1 and not clock.out():
+            plans = self._two_plans(trial, best, clock)
+            idle = idle + 1 if len(plans[0]) == len(best) else 0
+            used = np.union1d(*plans)
+            numbers = np.union1d(np.arange(len(kept)), used)
+            kept, best = trial[numbers], np.searchsorted(numbers, plans[0])
+            around = positions.scattered(trial.cameras.xy[used], _SCATTER, scout.step, self.rng)
+            trial = kept + scout.at(around, self.progress)
+        # The candidates that were set aside are all beaten, but the bound must speak for them too.
+        found = np.arange(len(core.candidates), len(kept))
+        numbers = np.append(core.candidates, len(self.pool) + np.arange(len(found)))
+        return self.pool + kept[found], numbers[best]
+
+    def general(self, start: Array, scout: Scout | None) -> tuple[Pool, int]:
+        """Return a plan that is no worse than `start`, and a bound. With a scout, cameras move."""
+        pool = self.pool
+        if scout is not None and self.optimiser.searches:
+            pool, start = self.refined(start, scout)
+        core = pool.core(self.goal, self.progress)
+        found = self.optimiser.cheapest(core.problem, start=core.heirs(start), share=_SOLVING)
+        return pool[core.candidates[found.chosen]], round(found.bound)
