@@ -29,7 +29,7 @@ SLIVER = 0.2
 
 @dataclass(frozen=True)
 class Regions(Rows):
-    """Polygons that tile the open ground, each with the point that stands for it."""
+    """Polygons that tile the open ground and share their vertices, each with its centre."""
 
     shape: Array
     centre: Array
@@ -79,7 +79,7 @@ def _regions(pieces: Array, borders: merging.Borders, size: float, progress: Pro
     shapes, cores = shapes[wide], cores[wide]
     centres = shapely.centroid(shapes)
     centres = np.where(shapely.contains(cores, centres), centres, shapely.point_on_surface(cores))
-    return Regions(shapely.simplify(shapes, 1e-9), shapely.get_coordinates(centres))
+    return Regions(shapes, shapely.get_coordinates(centres))
 
 
 def partition(

@@ -16,7 +16,7 @@ from ...optics.catalogue import models_of
 from ...progress import Progress
 from ...site.build import build_site
 from ...site.model import Site
-from ...site.shapes import merged, polygons
+from ...site.shapes import areal
 from ...visibility.sight import Sight
 from ...wording import amount, counted
 from ..coverage import Coverage
@@ -52,17 +52,18 @@ def _priorities(
 
 
 def _region_layer(coverage: Coverage, regions: Regions, **fields: Any) -> gpd.GeoDataFrame:
-    area, seen = shapely.area(regions.shape), np.zeros(len(regions))
+    area, blind = shapely.area(regions.shape), np.zeros(len(regions))
     views = shapely.STRtree(coverage.views)
     for index, shape in enumerate(regions.shape):
         coverage.progress.check()
-        own = shapely.intersection(coverage.views[views.query(shape, "intersects")], shape)
-        seen[index] = merged(polygons(own)).area
+        for view in coverage.views[views.query(shape, "intersects")]:
+            shape = areal(shape.difference(view))
+        blind[index] = shape.area
     return coverage.sight.site.plane.frame(
         regions.shape,
         region=np.arange(1, len(regions) + 1),
         **fields,
-        covered=np.minimum(100 * seen / area, 100),
+        covered=np.maximum(100 * (1 - blind / area), 0),
         area=area,
     )
 
