@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
-from ...arrays import Array, azimuth_of, norm, offsets
+from ...arrays import Array, azimuth_of, batches, norm, offsets, owners, ranges
 from ...cover.reduce import distinct_rows
 from ...visibility.fans import TOUCH, Fans
 from .overlay import light_corners
@@ -15,6 +16,10 @@ from .witnesses import sightings
 
 #: Degrees by which two directions can differ through rounding.
 _ROUNDING = 1e-7
+#: Pairs of guards that are compared at once.
+_BATCH = 1_000_000
+#: The most positions that are tried in a small room.
+_CORNERS = 20_000
 
 
 @dataclass(frozen=True)
@@ -30,17 +35,48 @@ class Rules:
         return self.where == "vertices" and not self.half
 
 
-def positions(room: Room, witnesses: Fans, where: str) -> Guards:
+def _unbeaten(room: Room, seen: sparse.csr_matrix) -> Array:
+    """Tell for each guard whether no other sees all of its witnesses and more."""
+    first, same = distinct_rows(seen)
+    rows = seen[first]
+    columns, sizes = rows.tocsc(), rows.getnnz(axis=1)
+    words = np.zeros((-(-rows.shape[1] // 64), len(first)), dtype=np.uint64)
+    bits = np.uint64(1) << (rows.indices % 64).astype(np.uint64)
+    np.bitwise_or.at(words, (rows.indices // 64, owners(sizes)), bits)
+    # Only the guards that see a guard's rarest witness can beat it.
+    counts, kept = np.diff(columns.indptr), sizes > 0
+    guards = np.flatnonzero(kept)
+    rank = counts[rows.indices].astype(np.int64) * len(counts) + rows.indices
+    rarest = np.minimum.reduceat(rank, rows.indptr[guards]) % len(counts)
+    for part in batches(counts[rarest], _BATCH):
+        room.progress.check()
+        guard = np.repeat(guards[part], counts[rarest[part]])
+        rival = columns.indices[ranges(columns.indptr[rarest[part]], counts[rarest[part]])]
+        beats = (sizes[rival] > sizes[guard]) & kept[rival]
+        for word in words:
+            guard, rival = guard[beats], rival[beats]
+            beats = word[guard] & ~word[rival] == 0
+        kept[guard[beats]] = False
+    return np.asarray(kept[same])
+
+
+def positions(room: Room, witnesses: Fans, where: str) -> Guards | None:
     """Return all-round guards, one of which sees whichever witnesses any allowed position does.
 
     The middle of each face of the overlay comes before its corners, so that it wins a tie.
+    Returns None if the overlay is too large.
     """
     if where == "vertices":
         return room.corner_guards
-    corners = Guards.at(light_corners(room, witnesses, on_walls=where == "boundary"))
-    if not len(corners):
+    xy = light_corners(room, witnesses, on_walls=where == "boundary")
+    if xy is None or len(xy) > _CORNERS + 20 * len(room.walls):
+        return None
+    if not len(xy):
         return room.corner_guards
+    corners = Guards.at(xy)
     seen = sightings(room, witnesses, corners)
+    light = np.flatnonzero(_unbeaten(room, seen))
+    corners, seen = corners[light], seen[light]
     wall = [room.wall_at(corners.xy)] if where == "boundary" else []
     first, face = distinct_rows(seen, *wall)
     size = np.bincount(face)
@@ -75,7 +111,7 @@ def halved(room: Room, witnesses: Fans, guards: Guards) -> Guards:
     wedges = room.wedges(guards)
     narrow = wedges.span <= 180 + _ROUNDING
     whole, wide = wedges[narrow], wedges[~narrow]
-    found = [Guards.at(whole.xy, whole.start + whole.span / 2 - 90, 180)]
+    found = [Guards.at(whole.xy, whole.azimuth - 90, 180)]
     seen = sightings(room, witnesses, wide).tocoo()
     offset = witnesses.eyes.xy[seen.col] - wide.xy[seen.row]
     apart = norm(offset) > TOUCH
@@ -87,9 +123,3 @@ def halved(room: Room, witnesses: Fans, guards: Guards) -> Guards:
         starts = starts[np.sort(np.unique(starts, return_index=True)[1])]
         found.append(Guards.at(np.tile(xy, (len(starts), 1)), start + starts, 180))
     return Guards.join(found)
-
-
-def candidates(room: Room, witnesses: Fans, rules: Rules) -> Guards:
-    """Return the guards to try. Together they see the whole room."""
-    placed = positions(room, witnesses, rules.where)
-    return halved(room, witnesses, placed) if rules.half else placed

@@ -22,7 +22,9 @@ from .room import HAIR, Room
 #: Lines are parallel below this sine of their angle.
 _PARALLEL = 1e-10
 #: Pairs of lines that are tested at once.
-_BATCH = 1_000_000
+_BATCH = 2_000_000
+#: The most crossings in an overlay, and in one along the walls alone.
+_CROSSINGS, _ON_WALLS = 1_000_000, 200_000
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Crossings(Rows):
     along: Array
     enters: Array
     xy: Array
+    #: Whether it is at a corner of the room.
+    cornered: Array
 
 
 def windows(fans: Fans) -> Array:
@@ -57,7 +61,7 @@ def _crossings(room: Room, lines: Array, first: int) -> Iterator[Crossings]:
     unit = (lines[:, 1] - a) / length[:, None]
     boxes = shapely.box(*(lines.min(axis=1) - TOUCH).T, *(lines.max(axis=1) + TOUCH).T)
     tree = shapely.STRtree(boxes)
-    for part in batches(np.full(first, len(lines)), 4 * _BATCH):
+    for part in batches(np.full(first, len(lines)), _BATCH):
         room.progress.check()
         i, j = tree.query(boxes[part])
         i += part.start
@@ -71,7 +75,18 @@ def _crossings(room: Room, lines: Array, first: int) -> Iterator[Crossings]:
         i, j, on_i, on_j, sine = (each[meet] for each in (i, j, on_i, on_j, sine))
         xy = a[i] + on_i[:, None] * unit[i]
         pairs = ((i, j), (on_i, on_j), (sine > 0, sine < 0))
-        yield Crossings(*(np.column_stack(pair) for pair in pairs), xy)
+        cornered = room.corner_tree.query(xy, distance_upper_bound=2 * TOUCH)[0] <= TOUCH
+        yield Crossings(*(np.column_stack(pair) for pair in pairs), xy, cornered)
+
+
+def _all_crossings(room: Room, lines: Array, first: int, most: int) -> Crossings | None:
+    """Return the crossings of `_crossings`, or None if there are more than `most`."""
+    found = []
+    for batch in _crossings(room, lines, first):
+        found.append(batch)
+        if sum(map(len, found)) > most:
+            return None
+    return Crossings.join(found)
 
 
 def _peaks(line: Array, along: Array, enters: Array) -> Array:
@@ -88,18 +103,19 @@ def _peaks(line: Array, along: Array, enters: Array) -> Array:
     return peaks
 
 
-def light_corners(room: Room, witnesses: Fans, *, on_walls: bool) -> Array:
+def light_corners(room: Room, witnesses: Fans, *, on_walls: bool) -> Array | None:
     """Return points such that they and the room's corners see all that any position sees.
 
     That is, whichever witnesses a point sees, one of these sees them too. With `on_walls`, both
-    that point and these lie on the boundary.
+    that point and these lie on the boundary. Returns None if the overlay is too large.
     """
     lines = _with_walls(room, windows(witnesses))
     first = len(room.walls) if on_walls else len(lines)
-    found = Crossings.join(list(_crossings(room, lines, first)))
-    cornered = room.corner_tree.query(found.xy, distance_upper_bound=TOUCH)[0] <= TOUCH
+    found = _all_crossings(room, lines, first, _ON_WALLS if on_walls else _CROSSINGS)
+    if found is None:
+        return None
     # Anything may be lost and gained where a line grazes a corner, so runs stop there.
-    stops, found = found[cornered], found[~cornered]
+    stops, found = found[found.cornered], found[~found.cornered]
     line = np.concatenate([found.line, stops.line, stops.line])
     along = np.concatenate([found.along, stops.along - 3 * TOUCH, stops.along + 3 * TOUCH])
     never = np.zeros_like(stops.enters)
@@ -114,13 +130,13 @@ def distinct(xy: Array) -> Array:
 
 
 def visibility_cells(room: Room, most: int) -> Array | None:
-    """Return the polygons within which the same corners are seen; None if far more than `most`."""
+    """Return the polygons within which the same corners are seen.
+
+    Returns None if their edges meet more than `most` times.
+    """
     cuts = windows(room.fans(room.corner_guards))
-    count = 0
-    for found in _crossings(room, _with_walls(room, cuts), len(room.walls) + len(cuts)):
-        count += np.count_nonzero(room.corner_tree.query(found.xy)[0] > TOUCH)
-        if count > most:
-            return None
+    if _all_crossings(room, _with_walls(room, cuts), len(room.walls) + len(cuts), most) is None:
+        return None
     # A window that ends on a wall must cross it whatever the rounding.
     loose = room.corner_tree.query(cuts)[0] > 0
     outward = cuts - cuts[:, ::-1]

@@ -10,7 +10,7 @@ import shapely
 from scipy.spatial import cKDTree
 from shapely import Geometry
 
-from ...arrays import Array, Rows, azimuth_of, cross, direction, dot
+from ...arrays import Array, Rows, azimuth_of, cross, direction
 from ...progress import Progress
 from ...site.shapes import polygons
 from ...site.walls import Walls
@@ -37,6 +37,11 @@ class Guards(Rows):
     def at(cls, xy: Array, start: Array | float = 0.0, span: Array | float = 360.0) -> Guards:
         """Return guards at points. By default they see all round."""
         return cls(xy, *(np.broadcast_to(each, len(xy)).astype(float) for each in (start, span)))
+
+    @cached_property
+    def azimuth(self) -> Array:
+        """The middle of each field of view."""
+        return np.asarray((self.start + self.span / 2) % 360)
 
     def keys(self) -> list[bytes]:
         """Return a value for each guard that only an equal one shares."""
@@ -121,6 +126,12 @@ class Room:
             self._views.update(zip((keys[index] for index in new), self.fresh_views(guards[new])))
         return np.array([*(self._views[key] for key in keys), None])[:-1]
 
+    def areas(self, guards: Guards) -> Array:
+        """Return the area that each guard sees."""
+        found = self.fans(guards).intervals
+        eye = guards.xy[found.eye]
+        return np.bincount(found.eye, cross(found.q - eye, found.p - eye), len(guards)) / 2
+
     def unseen(self, guards: Guards) -> Array:
         """Return the polygons that no guard sees, with the slivers that rounding leaves."""
         return polygons(self.shape.difference(union(self.views(guards), self.progress.aside())))
@@ -132,21 +143,24 @@ class Room:
         found[point] = wall
         return found
 
-    def wedges(self, guards: Guards) -> Guards:
-        """Return the directions in which the room lies from each guard: all, if on no wall."""
-        wall, outline = self.wall_at(guards.xy), self.outline
-        start = np.where(wall >= 0, azimuth_of(self.walls.b - self.walls.a)[wall], 0)
-        span = np.where(wall >= 0, 180.0, 360.0)
-        facing = direction(guards.start + guards.span / 2)
+    def corner_at(self, guards: Guards) -> Array:
+        """Return the corner that each guard stands in, or -1. Of several, the one that it faces."""
+        found = np.full(len(guards), -1)
         for index, near in enumerate(self.corner_tree.query_ball_point(guards.xy, TOUCH)):
             if near:
-                middle = direction(outline.start[near] + outline.angle[near] / 2)
-                corner = near[int(dot(middle, facing[index]).argmax())]
-                start[index], span[index] = outline.start[corner], outline.angle[corner]
-        return Guards(guards.xy, start, span)
+                turned = (guards.azimuth[index] - self.outline.start[near]) % 360
+                found[index] = near[int(turned.argmin())]
+        return found
+
+    def wedges(self, guards: Guards) -> Guards:
+        """Return the directions in which the room lies from each guard: all, if on no wall."""
+        wall, corner = self.wall_at(guards.xy), self.corner_at(guards)
+        places, along = [corner >= 0, wall >= 0], azimuth_of(self.walls.b - self.walls.a)
+        start = np.select(places, [self.outline.start[corner], along[wall]], 0.0)
+        return Guards(guards.xy, start, np.select(places, [self.outline.angle[corner], 180], 360))
 
     def inset(self, guards: Guards, clearance: float) -> Array:
         """Return the guards' positions, with those on a wall moved `clearance` into the room."""
         wedge = self.wedges(guards)
         step = (wedge.span < 360) * clearance / np.sin(np.radians(np.minimum(wedge.span, 180) / 2))
-        return np.asarray(guards.xy + step[:, None] * direction(wedge.start + wedge.span / 2))
+        return np.asarray(guards.xy + step[:, None] * direction(wedge.azimuth))

@@ -10,6 +10,7 @@ from ...arrays import Array, batches, norm
 from ...site.shapes import oriented_segments, polygons
 from ...visibility.fans import TOUCH, Fans
 from ...visibility.sightings import sees
+from ...visibility.views import view_polygons
 from .room import HAIR, Guards, Room
 
 #: Pairs of an eye and a point that are tested at once.
@@ -69,3 +70,15 @@ def sightings(room: Room, witnesses: Fans, guards: Guards) -> sparse.csr_matrix:
     facing = guards.face(guard, witnesses.eyes.xy.take(witness, axis=0))
     entries = np.ones(facing.sum(), dtype=bool), (guard[facing], witness[facing])
     return sparse.csr_matrix(entries, (len(guards), len(witnesses)))
+
+
+def strangers(room: Room, witnesses: Fans) -> Array:
+    """Return witnesses no two of which are seen from any one point. Each needs its own guard."""
+    views = view_polygons(witnesses, progress=room.progress.aside())
+    tree, free, found = shapely.STRtree(views), np.ones(len(views), dtype=bool), []
+    for index in np.argsort(shapely.area(views), kind="stable"):
+        room.progress.check()
+        if free[index]:
+            found.append(index)
+            free[tree.query(views[index].buffer(HAIR, quad_segs=1), "intersects")] = False
+    return np.array(found)

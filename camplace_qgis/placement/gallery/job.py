@@ -1,0 +1,164 @@
+"""The `artgallery` job."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...errors import CamPlaceError
+from ...jobs import options
+from ...layers import Settings
+from ...progress import Progress
+from ...site.build import build_site
+from ...site.plane import Plane
+from ...visibility.sight import Sight
+from ...wording import counted
+from ..cameras import Cameras
+from ..coverage import Coverage
+from ..plans import log_ending, optimiser_for
+from ..results import plan_outputs
+from .budget import Best, most_area
+from .candidates import Rules
+from .colouring import Colouring, guarantee
+from .floor import clearance, enclosed
+from .guards import Plan, Search
+from .overlay import visibility_cells
+from .room import Guards, Room, joined
+from .witnesses import blind_witnesses, seen_pairs, sightings
+
+#: The most crossings of sight lines for which the cells are drawn.
+_CELLS = 250_000
+#: Per cent by which a coverage may fall short of its bound through rounding alone.
+_ROUNDING = 1e-4
+_PLACES = {"vertices": "on the vertices", "boundary": "on the boundary", "anywhere": "anywhere"}
+
+
+def _cell_layer(room: Room, plane: Plane, guards: Guards) -> gpd.GeoDataFrame:
+    cells = visibility_cells(room, _CELLS)
+    if cells is None:
+        raise CamPlaceError(
+            "The area has too many visibility cells to draw: its sight lines meet more than "
+            f"{_CELLS:,} times. Leave CELLS out, or simplify the area."
+        )
+    xy = shapely.get_coordinates(shapely.point_on_surface(cells))
+    corners, cameras = (
+        np.bincount(seen_pairs(room, room.fans(each), xy)[1], minlength=len(xy))
+        for each in (room.corner_guards, guards)
+    )
+    numbers = np.arange(1, len(cells) + 1)
+    return plane.frame(
+        cells, cell=numbers, vertices=corners, cameras=cameras, area=shapely.area(cells)
+    )
+
+
+def _triangle_layer(colouring: Colouring, plane: Plane, *, used: bool) -> gpd.GeoDataFrame:
+    shapes, camera = colouring.shapes, np.unique(colouring.watcher, return_inverse=True)[1] + 1
+    return plane.frame(
+        shapes,
+        triangle=np.arange(1, len(shapes) + 1),
+        part=colouring.part + 1,
+        camera=pd.array(camera if used else [None] * len(shapes), dtype="Int64"),
+        area=shapely.area(shapes),
+    )
+
+
+def _colour_layer(colouring: Colouring, plane: Plane) -> gpd.GeoDataFrame:
+    return plane.frame(shapely.points(colouring.xy), colour=colouring.colours + 1)
+
+
+def _witness_layer(search: Search, plane: Plane, guards: Guards) -> gpd.GeoDataFrame:
+    every = joined([search.witnesses, search.checks])
+    seen = sightings(search.room, every, guards)
+    counts = seen.getnnz(axis=0).astype(int)
+    only = np.where(counts == 1, seen.T @ np.arange(1, len(guards) + 1), None)
+    return plane.frame(
+        shapely.points(every.eyes.xy),
+        witness=np.arange(1, len(every) + 1),
+        cameras=counts,
+        camera=pd.array(only, dtype="Int64"),
+    )
+
+
+def _log_unused(given: Settings, progress: Progress) -> None:
+    """Name the settings that the chosen method has no use for."""
+    method = given["METHOD"]
+    unused = {"optimal": (), "greedy": (options.SEED, options.SOLVER)}.get(method, options.SEARCH)
+    for option in unused:
+        if given[option.id] != option.default:
+            progress.log(f"{option.id} has no effect with the {method} method.")
+    if method == "colouring" and given["GUARDS"] != "vertices":
+        progress.log("Three-colouring puts every guard on a vertex, whatever GUARDS allows.")
+
+
+def _solve(
+    given: Settings, colouring: Colouring, progress: Progress
+) -> tuple[Search, Plan, Best | None]:
+    """Return the plan that sees everything and, if it is over the budget, the best that is not."""
+    room, rules = colouring.room, Rules(given["GUARDS"], half=given["FOV"] == 180)
+    budget, greedy = given["BUDGET"], {} if given["METHOD"] == "optimal" else {"SOLVER": "greedy"}
+    with optimiser_for({**given, **greedy}, progress) as optimiser:
+        search = Search(room, optimiser)
+        if given["METHOD"] == "colouring":
+            return search, Plan(colouring.guards, search.apart()), None
+        plan, best = search.fewest(rules, 0.4 if budget else 1, budget), None
+        if budget and len(plan.guards) > budget:
+            best = most_area(room, rules, budget, optimiser, plan.guards)
+            if not len(blind_witnesses(room, best.guards)):
+                plan, best = plan.offered(best.guards), None
+    log_ending(optimiser, progress)
+    return search, plan, best
+
+
+def _verdict(given: Settings, outputs: dict[str, Any], *, whole: bool) -> str:
+    count, bound, place = outputs["CAMERA_COUNT"], outputs["LOWER_BOUND"], _PLACES[given["GUARDS"]]
+    guards = counted(count, "guard") + " of 180°" * (given["FOV"] == 180)
+    guards += " sees" if count == 1 else " see"
+    if whole and count == bound:
+        return f"{guards} every point, and no fewer {place} can."
+    if whole:
+        return f"{guards} every point; any plan with guards {place} needs at least {bound:,}."
+    most = outputs["UPPER_BOUND"]
+    limit = f", and no others {place} see more than {most:.1f} %" * (most < 100 - _ROUNDING)
+    return (
+        f"{guards} {outputs['COVERED']:.1f} % of the open ground{limit}; "
+        f"seeing every point takes at least {bound:,}."
+    )
+
+
+def art_gallery(given: Settings, progress: Progress) -> dict[str, Any]:
+    """Return the fewest guards that see every point, or the `BUDGET` guards that see the most."""
+    _log_unused(given, progress)
+    site = enclosed(build_site(given, progress.part(0, 0.05), walled=True), progress)
+    room, plane = Room(site.ground, progress), site.plane
+    colouring, enough = Colouring(room), guarantee(room)
+    progress.log(
+        f"The outline has {len(room.outline):,} vertices; by three-colouring, "
+        f"{counted(enough, 'all-round guard')} would always do."
+    )
+    search, plan, best = _solve(given, colouring, progress.part(0.05, 0.9))
+
+    guards, fov = best.guards if best else plan.guards, given["FOV"]
+    xy, azimuth = room.inset(guards, clearance(site)), guards.azimuth * (fov < 360)
+    cameras = Cameras.at(xy, azimuth=azimuth, fov=fov)
+    outputs = plan_outputs(Coverage(Sight(site), cameras, progress=progress.part(0.9, 1)))
+    most = max(100 * best.ceiling / room.shape.area, outputs["COVERED"]) if best else 100.0
+    attained = most - outputs["COVERED"] < _ROUNDING
+    proven = attained and (most < 100 if best else plan.proven)
+    outputs |= {
+        "LOWER_BOUND": plan.bound,
+        "UPPER_BOUND": min(most, 100),
+        "GUARANTEE": enough,
+        "STATUS": "optimal" if proven else "feasible",
+        "CELLS": partial(_cell_layer, room, plane, guards),
+        "TRIANGLES": partial(
+            _triangle_layer, colouring, plane, used=given["METHOD"] == "colouring"
+        ),
+        "COLOURS": partial(_colour_layer, colouring, plane),
+        "WITNESSES": partial(_witness_layer, search, plane, guards),
+    }
+    return {**outputs, "VERDICT": _verdict(given, outputs, whole=attained and best is None)}
