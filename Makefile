@@ -1,9 +1,9 @@
 PYTHON = .venv/bin/python
 
-.PHONY: help setup test lint format demo bench
+.PHONY: help setup test lint format demo bench docs zip wheel install test-debian-13
 
 help: ## List the targets
-	@awk -F':.*## ' '/^[a-z0-9-]+:.*## /{printf "make %-13s %s\n", $$1, $$2}' Makefile
+	@awk -F':.*## ' '/^[a-z0-9-]+:.*## /{printf "make %-15s %s\n", $$1, $$2}' Makefile
 
 setup: ## Install QGIS and make .venv (Debian or Ubuntu)
 	@scripts/setup
@@ -30,3 +30,19 @@ build/peer/done: requirements/bench.txt | setup
 	/usr/bin/python3 -m venv build/peer
 	build/peer/bin/pip install --quiet -r $<
 	touch $@
+
+docs: setup ## Rewrite the reference page, and list the strings to translate in build/
+	$(PYTHON) scripts/make_docs.py
+
+zip: ## Build the plugin for QGIS in dist/
+	@python3 scripts/package.py zip
+
+wheel: setup ## Build the Python package in dist/
+	rm -rf build/lib
+	$(PYTHON) -m build --wheel
+
+install: ## Put the plugin in your QGIS profile, or in PROFILE=folder
+	@python3 scripts/package.py install $(if $(PROFILE),"$(PROFILE)")
+
+test-debian-13: ## Run the tests on QGIS 3.40 and PuLP 4, in a chroot (root, 3 GB)
+	scripts/test-debian-13

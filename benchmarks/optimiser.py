@@ -72,7 +72,7 @@ def _plans(data: Path | None) -> Iterator[Row]:
     (greedy, bound, took), memory = isolated(
         _whole_job, data, "city", 0.1, {"fov": 360, "solver": "greedy"}
     )
-    note = f"the whole takes {whole[0] / took:.1f} times as long, and {whole[1] / memory:.1f} times the memory"
+    note = f"the whole: {whole[0] / took:.1f} times the time, {whole[1] / memory:.1f} the memory"
     yield _row("a tenth of the city, 360°, greedy", greedy, greedy, bound, took, note)
 
 

@@ -38,7 +38,7 @@ def _generated(name: str) -> dict[str, gpd.GeoDataFrame]:
 
 
 def layers(data: Path | None, name: str, share: float = 1.0) -> dict[str, Any]:
-    """Return a site's area, buildings and mounts; with `share`, the strip that has so many mounts."""
+    """Return a site's layers; with `share`, those of the strip that has so many of its mounts."""
     if data is None:
         found = _generated(name)
     else:

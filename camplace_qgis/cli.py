@@ -4,24 +4,21 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import signal
 import sys
 import threading
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from . import __version__
 from .errors import CamPlaceError, Cancelled
 from .jobs import JOBS
-from .jobs.spec import Job, Kind, Option
+from .jobs.spec import Job, Kind, Option, flag
 from .progress import Progress
 
 EXIT_FAILED, EXIT_CANCELLED = 1, 130
-
-
-def flag(name: str) -> str:
-    """Return the flag for a parameter or an output."""
-    return "--" + name.lower().replace("_", "-")
 
 
 def _add_option(parser: Any, option: Option) -> None:
@@ -64,6 +61,31 @@ def _add_job(commands: Any, job: Job) -> None:
     parser.add_argument("--quiet", action="store_true", help="print only warnings and errors")
 
 
+def _add_batch(commands: Any) -> None:
+    parser = commands.add_parser(
+        "batch",
+        help="Run an algorithm on many sites",
+        description="Runs an algorithm on each site GeoPackage in a folder, whose layers are "
+        "named after the parameters, or on each row of a CSV table, whose columns are. A rerun "
+        "skips what is finished and unchanged.",
+        epilog="Any flag of the algorithm may follow, for the sites that do not set it.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("source", type=Path, help="a folder of sites, or a CSV table of runs")
+    parser.add_argument("--out", type=Path, required=True, help="the folder for the results")
+    parser.add_argument("--algorithm", choices=list(JOBS), default="mincameras", metavar="NAME")
+    parser.add_argument("--jobs", type=int, metavar="N", help="runs at once; default: all cores")
+    parser.add_argument(
+        "--also",
+        nargs="+",
+        default=[],
+        type=lambda name: name.upper().replace("-", "_"),
+        metavar="OUTPUT",
+        help="further outputs to write, such as count_raster",
+    )
+    parser.add_argument("--quiet", action="store_true", help="print only failures")
+
+
 def make_parser() -> argparse.ArgumentParser:
     """Return the parser for every subcommand."""
     parser = argparse.ArgumentParser(prog="camplace", description="Plan camera surveillance.")
@@ -71,6 +93,7 @@ def make_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="ALGORITHM")
     for job in JOBS.values():
         _add_job(commands, job)
+    _add_batch(commands)
     return parser
 
 
@@ -107,14 +130,49 @@ def _run(job: Job, arguments: dict[str, Any], progress: Progress) -> None:
         )
 
 
+def _batch(arguments: dict[str, Any], rest: list[str], progress: Progress) -> int:
+    from .batch.running import SUMMARY, run_batch
+    from .batch.runs import find_runs
+
+    job = JOBS[arguments["algorithm"]]
+    parser = argparse.ArgumentParser(
+        prog="camplace batch", usage=argparse.SUPPRESS, allow_abbrev=False
+    )
+    for option in job.options:
+        _add_option(parser, option.but(required=False))
+    given = vars(parser.parse_args(rest)).items()
+    shared = {key: value for key, value in given if value is not None and value is not False}
+    source, folder = arguments["source"].resolve(), arguments["out"].resolve()
+    if source in (folder, folder / SUMMARY):
+        raise CamPlaceError(
+            "The results would replace the sites or their table. Give another --out."
+        )
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    workers = (cores or 1) if arguments["jobs"] is None else arguments["jobs"]
+    if workers < 1:
+        raise CamPlaceError("--jobs must be at least 1.")
+    runs = find_runs(source, job, shared, progress)
+    known = {output.id for run in runs for output in run.job.outputs if output.is_file}
+    if unknown := set(arguments["also"]) - known:
+        raise CamPlaceError(f"--also takes {', '.join(sorted(known))}, not {unknown.pop()}.")
+    return EXIT_FAILED if run_batch(runs, folder, workers, arguments["also"], progress) else 0
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    arguments, stop = vars(make_parser().parse_args(argv)), threading.Event()
+    parser, stop = make_parser(), threading.Event()
+    known, rest = parser.parse_known_args(argv)
+    arguments = vars(known)
+    if rest and arguments["command"] != "batch":
+        parser.error(f"{arguments['command']} does not take: {' '.join(rest)}")
+    progress = terminal_progress(arguments["quiet"], stop)
     before = {
         each: signal.signal(each, lambda *_: stop.set()) for each in (signal.SIGINT, signal.SIGTERM)
     }
     try:
-        _run(JOBS[arguments["command"]], arguments, terminal_progress(arguments["quiet"], stop))
+        if arguments["command"] == "batch":
+            return _batch(arguments, rest, progress)
+        _run(JOBS[arguments["command"]], arguments, progress)
     except CamPlaceError as error:
         print(f"camplace: {error}", file=sys.stderr)
         return EXIT_CANCELLED if isinstance(error, Cancelled) else EXIT_FAILED

@@ -91,6 +91,13 @@ def run(job: Job, read: Callable[[Progress], Settings], progress: Progress) -> R
     settings = read(progress)
     progress.check()
     made = _quietly(engine, settings, progress)
+
+    def report() -> str:
+        from .report import render
+
+        return render(job, settings, result, result.log, result.warnings)
+
+    made["REPORT"] = report
     for output in job.outputs:
         plain = {Kind.NUMBER: float, Kind.INTEGER: int}.get(output.kind)
         value = made[output.id]

@@ -24,7 +24,7 @@ from camplace_qgis.runner import run
 from . import parameters as declare
 from .compat import tr
 from .requirements import check_requirements
-from .values import settings_of
+from .values import csv_file, settings_of
 
 ICON = str(Path(__file__).with_name("icon.svg"))
 
@@ -89,9 +89,11 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     ) -> tuple[bool, str]:
         try:
             check_requirements()
-            settings_of(self.job, parameters, context)
+            settings = settings_of(self.job, parameters, context)
         except CamPlaceError as error:
             return False, str(error)
+        if any(map(csv_file, settings.values())):
+            return True, ""  # QGIS refuses CSV files that we can read; the run checks every layer
         return super().checkParameterValues(parameters, context)
 
     def _run(

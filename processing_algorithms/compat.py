@@ -12,6 +12,8 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
+    QgsTemporalNavigationObject,
+    QgsUnitTypes,
     QgsWkbTypes,
 )
 from qgis.PyQt import QtCore
@@ -39,6 +41,9 @@ DOUBLE, INTEGER = (
 ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
 KEEP_INVALID = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 NO_CHECK = QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck
+_NAVIGATION: Any = QgsTemporalNavigationObject.NavigationMode
+NAVIGATION_OFF, ANIMATED = _NAVIGATION.NavigationOff, _NAVIGATION.Animated
+MILLISECONDS = QgsUnitTypes.TemporalUnit.TemporalMilliseconds
 
 #: Qt's type for each NumPy kind, under its new name and its old one.
 _FIELD_TYPES = {

@@ -24,6 +24,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from camplace_qgis.errors import CamPlaceError
+from camplace_qgis.files.geopackage import store_style
 from camplace_qgis.files.sources import Source, check_destinations
 from camplace_qgis.files.staging import Stage
 from camplace_qgis.jobs.spec import POLYGONS, Job, Kind, Output
@@ -32,6 +33,7 @@ from camplace_qgis.progress import Progress
 from camplace_qgis.tables.delimited import without_formulas
 
 from . import compat
+from .styles import style_on_load
 from .values import is_unset
 
 _SPREADSHEETS = (".csv", ".xlsx", ".ods")
@@ -118,7 +120,8 @@ class Destinations:
         self.files = {name: source for name, source in found.items() if source}
         for name, source in list(self.files.items()):
             if source.is_geopackage and not source.layer:
-                # As in QGIS, a layer is named after its file; where the file holds others, after its output.
+                # As in QGIS, a layer is named after its file; where the file holds others, after
+                # its output.
                 shared = sum(other.path == source.path for other in self.files.values()) > 1
                 alone = not shared and set(_layers_in(source.path)) <= {source.path.stem}
                 self.files[name] = Source(source.path, source.path.stem if alone else name.lower())
@@ -192,6 +195,7 @@ class Destinations:
                 self.parameters, output.id, self.context, *schema
             )
             _fill(sink, value, output, schema[0], progress)
+            style_on_load(self.context, name, output)
             return str(name)
         path = stage.path(source.path)
         if output.kind is Kind.HTML:
@@ -200,10 +204,12 @@ class Destinations:
             _write_raster(value, path)
         else:
             self._to_file(value, output, path, progress)
+            store_style(path, source.layer, output)
         name = str(source.path)
         if source.layer and (source.layer != source.path.stem or len(_layers_in(path)) > 1):
             name += f"|layername={source.layer}"
-        self._load_later(output, name)
+        if output.kind is not Kind.HTML:
+            self._load_later(output, name)
         return name
 
     def _load_later(self, output: Output, name: str) -> None:
@@ -213,3 +219,4 @@ class Destinations:
             label = value.destinationName or compat.tr(output.label)
             details = QgsProcessingContext.LayerDetails(label, value.destinationProject, output.id)
             self.context.addLayerToLoadOnCompletion(name, details)
+            style_on_load(self.context, name, output)

@@ -28,7 +28,7 @@ from qgis.core import (
 
 from camplace_qgis.arrays import Array
 from camplace_qgis.errors import CamPlaceError
-from camplace_qgis.files.sources import Source
+from camplace_qgis.files.sources import CSV_SUFFIXES, Source
 from camplace_qgis.jobs.spec import DATA_KINDS, Job, Kind, Option
 from camplace_qgis.layers import Layer, RasterSource, Settings
 from camplace_qgis.progress import Progress
@@ -36,6 +36,7 @@ from camplace_qgis.tables import delimited
 from camplace_qgis.tables.located import located
 
 from . import compat
+from .values import csv_file
 
 
 def _crs(crs: QgsCoordinateReferenceSystem, label: str) -> CRS | None:
@@ -51,7 +52,7 @@ def _crs(crs: QgsCoordinateReferenceSystem, label: str) -> CRS | None:
 
 
 def _shape(geometry: QgsGeometry) -> Any:
-    """Return a geometry for shapely: flat, with curves as lines, and less the parts that GEOS refuses."""
+    """Return a geometry for shapely: flat, without curves, and without parts that GEOS refuses."""
     if geometry.isNull():
         return None
     flat = geometry.constGet().clone()
@@ -126,6 +127,11 @@ def _raster(layer: Any, label: str) -> RasterSource:
     )
 
 
+def _csv(option: Option, path: Path, label: str, progress: Progress) -> Layer:
+    table = delimited.read_delimited(path, label, progress)
+    return Layer(label, table if option.kind is Kind.TABLE else located(table, label))
+
+
 class Inputs:
     """Reads the layers of one run, and notes which files they come from."""
 
@@ -145,7 +151,11 @@ class Inputs:
             if source.is_geopackage and not source.layer and isinstance(layer, QgsVectorLayer):
                 source = Source(source.path, layer.dataProvider().subLayers()[0].split("!!::!!")[1])
             self.files.append((option.id, source))
-        return f"{option.id} ({layer.name()})" if layer else option.id
+        if layer is None:
+            return option.id
+        # A layer that was loaded for the run is named after its file, which may hold several.
+        inner = source.layer if source and layer.name() == source.path.stem else None
+        return f"{option.id} ({inner or layer.name()})"
 
     def _vector(
         self, option: Option, source: Any, layer: Any, whole: bool, progress: Progress
@@ -155,11 +165,10 @@ class Inputs:
         file = source_of(layer) if layer else None
         # QGIS's own readers take a title for the header and miss most encodings, so a whole,
         # unedited CSV file is read afresh. One that QGIS has given a geometry is the user's choice.
-        if file and file.path.suffix.lower() in delimited.SUFFIXES and not (spatial and has_shapes):
+        if file and file.path.suffix.lower() in CSV_SUFFIXES and not (spatial and has_shapes):
             whole = whole and not layer.subsetString() and not layer.isModified()
             if whole and not layer.vectorJoins():
-                table = delimited.read_delimited(file.path, label, progress)
-                return Layer(label, located(table, label) if spatial else table)
+                return _csv(option, file.path, label, progress)
         table = _frame(source, label, spatial and has_shapes, progress)
         return Layer(label, located(table, label) if spatial and not has_shapes else table)
 
@@ -175,6 +184,9 @@ class Inputs:
             if raster is None:
                 raise self._missing(option, value)
             return _raster(raster, self._label(option, raster))
+        if path := csv_file(value):
+            self.files.append((option.id, Source(path)))
+            return _csv(option, path, f"{option.id} ({path.name})", progress)
         source = QgsProcessingUtils.variantToSource(value, self._context)
         if source is None:
             raise self._missing(option, value)

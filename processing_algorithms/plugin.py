@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.PyQt.QtCore import QTranslator
 from qgis.PyQt.QtGui import QIcon
 
 from camplace_qgis import __version__
 from camplace_qgis.jobs import JOBS
 
 from .algorithm import ICON, JobAlgorithm
+from .requirements import use_own_packages
 
 
 class CamPlaceProvider(QgsProcessingProvider):
@@ -43,7 +46,12 @@ class CamPlacePlugin:
     """What QGIS loads, in the desktop and in `qgis_process`."""
 
     def __init__(self, _iface: Any) -> None:
+        use_own_packages()
         self._provider: CamPlaceProvider | None = None
+        self._translator = QTranslator()
+        folder = Path(__file__).with_name("i18n")
+        if self._translator.load(f"camplace_{QgsApplication.locale()}", str(folder)):
+            QgsApplication.installTranslator(self._translator)
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -54,6 +62,7 @@ class CamPlacePlugin:
         self.initProcessing()
 
     def unload(self) -> None:
+        QgsApplication.removeTranslator(self._translator)
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("camplace")
             self._provider = None

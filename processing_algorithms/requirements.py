@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import importlib
 import importlib.util
+import os
 import sys
+from pathlib import Path
 
 from camplace_qgis.errors import CamPlaceError
 
@@ -22,6 +24,16 @@ def _how(names: list[str]) -> str:
         "build one against the system's GEOS: pip install --no-binary shapely 'shapely>=2'. "
         "Ready-made wheels of shapely and pyproj crash inside QGIS."
     )
+
+
+def use_own_packages() -> None:
+    """Put first on the path the packages that `make install` built for this QGIS, if it did."""
+    note = Path(__file__).parent.parent / "packages.txt"
+    folder = Path(note.read_text(encoding="utf-8")) if note.is_file() else None
+    ours = f"python{sys.version_info.major}.{sys.version_info.minor}"
+    if folder and folder.parent.name == ours and str(folder) not in sys.path:
+        sys.path.insert(0, str(folder))
+        os.environ.setdefault("PROJ_DATA", "/usr/share/proj")
 
 
 def check_requirements() -> None:

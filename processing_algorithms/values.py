@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import NULL, QgsProcessingContext, QgsProperty
 
+from camplace_qgis.files.sources import CSV_SUFFIXES
 from camplace_qgis.jobs.spec import DATA_KINDS, Job, Kind, Option
 from camplace_qgis.layers import Settings
 
@@ -17,6 +19,12 @@ def is_unset(value: Any) -> bool:
     return value is None or (
         isinstance(value, (str, list, type(NULL))) and (value == NULL or not value)
     )
+
+
+def csv_file(value: Any) -> Path | None:
+    """Return the CSV file that a parameter names by its path, which QGIS may fail to open."""
+    path = Path(value) if isinstance(value, str) else None
+    return path if path and path.suffix.lower() in CSV_SUFFIXES and path.is_file() else None
 
 
 def _value(option: Option, value: Any, context: QgsProcessingContext) -> Any:

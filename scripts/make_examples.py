@@ -7,6 +7,8 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import shapely
+from PIL import Image
 from shapely import LineString, Point, Polygon, affinity, box
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
@@ -108,12 +110,36 @@ def office() -> None:
     }
     save("office.gpkg", "rooms", list(rooms.values()), name=list(rooms))
     doors = {
-        (4.5, 0): 1.8, (9, 7.75): 1.8, (6, 9): 2.4, (14.5, 6.5): 0.9, (17.5, 6.5): 0.9, (22, 6.5): 0.9,
-        (28.5, 6.5): 0.9, (17, 9): 1.8, (24, 9): 0.9, (27.5, 16): 0.9, (21, 12): 0.9,
-    }  # fmt: skip
+        (4.5, 0): 1.8,
+        (9, 7.75): 1.8,
+        (6, 9): 2.4,
+        (14.5, 6.5): 0.9,
+        (17.5, 6.5): 0.9,
+        (22, 6.5): 0.9,
+        (28.5, 6.5): 0.9,
+        (17, 9): 1.8,
+        (24, 9): 0.9,
+        (27.5, 16): 0.9,
+        (21, 12): 0.9,
+    }
     save("office.gpkg", "doors", [Point(xy) for xy in doors], width=list(doors.values()))
     columns = [box(x, y, x + 0.5, y + 0.5) for x in (7.5, 12, 16.5) for y in (13, 17)]
     save("office.gpkg", "columns", columns)
+
+
+def scan() -> None:
+    """Draw the office floor as a picture with 5 cm pixels, as a scanner would give it."""
+    drawn = [
+        gpd.read_file(EXAMPLES / "office.gpkg", layer=n) for n in ("rooms", "doors", "columns")
+    ]
+    doors = drawn[1].iloc[1:].buffer(drawn[1]["width"].iloc[1:] / 2).union_all()
+    ink = (drawn[0].boundary.buffer(0.1, cap_style="square").union_all() - doors) | drawn[
+        2
+    ].union_all()
+    row, column = np.indices((460, 640))
+    black = shapely.contains_xy(ink, EAST - 1 + column * 0.05, NORTH + 22 - row * 0.05)
+    black |= np.random.default_rng(0).random(black.shape) < 3e-4
+    Image.fromarray(np.where(black, 30, 250).astype(np.uint8)).save(EXAMPLES / "office.png")
 
 
 if __name__ == "__main__":
@@ -121,3 +147,4 @@ if __name__ == "__main__":
         (EXAMPLES / name).unlink(missing_ok=True)
     depot()
     office()
+    scan()

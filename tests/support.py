@@ -49,7 +49,7 @@ def qgis_process(*arguments, env=None, **parameters):
 
 
 def line_of_sight(eye, points, a, b, heights=np.inf, eye_height=0.0, target_height=0.0):
-    """Brute force: whether the 3D line from an eye to each point passes over or beside every wall."""
+    """Brute force: whether the 3D line from an eye to each point clears every wall."""
     ray, wall, start = (points - eye)[:, None], (b - a)[None], (a - eye)[None]
 
     def cross(u, v):

@@ -39,7 +39,8 @@ class Annealer:
         self._steps = steps.choose(problem, moves, self.clock)
         self._matrices = Matrix.of(problem.sets), Matrix.of(problem.columns)
         self.cover, self._moves_a_call = Cover.empty(problem), 16
-        # A bare requirement starts at the worth of an average target, and grows while it stays bare.
+        # A bare requirement starts at the worth of an average target, and grows while it stays
+        # bare.
         targets = max(popcount(problem.attainable).sum(), 1)
         worth = problem.weight + problem.required * (problem.total or targets) / targets
         self._gains, self._least = Gains.empty(problem, worth), worth[worth > 0].min(initial=1) / 2

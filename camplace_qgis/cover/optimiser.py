@@ -105,7 +105,7 @@ class Optimiser:
         return self._name != "greedy" and not self.clock.out()
 
     def _exactly(self, task: Task, best: Array, clock: Clock) -> tuple[Array, float] | None:
-        """Ask the solver. Returns the better selection and a bound, or None if it cannot be asked."""
+        """Return the solver's selection, if better, and its bound; or None if it is not asked."""
         program = None if self._solver.failed or clock.out() else task.program(best)
         if program is None:
             return None
@@ -118,7 +118,7 @@ class Optimiser:
         return best, bound if _closed(bound, task.score(best)) else -np.inf
 
     def _solve(self, task: Task, best: Array, clock: Clock) -> tuple[Array, float]:
-        """Improve a selection until it is proven, stalls or runs out of time. Returns a bound too."""
+        """Search until proven, stalled or out of time; return the best selection and a bound."""
         if not self.searches:
             return best, task.relax(
                 best, Clock.of(0, self.progress) if clock.out() else clock.share(0.1)
@@ -141,9 +141,14 @@ class Optimiser:
             if _closed(score, bound) or idle >= search.effort(len(best)) * (10 if full else 1):
                 break
         if tried and not _closed(score, bound):
-            tried = self._exactly(task, best, clock if full else clock.share(1, _PARTIAL_TRY))
+            last = clock.share(1, np.inf if full else _PARTIAL_TRY)
+            tried = self._exactly(task, best, last)
             if tried:
                 best, bound = tried[0], max(bound, tried[1])
+            if last.rang:
+                self.progress.warn(
+                    "The solver ran out of time, so the plan is the best found, not a proven one."
+                )
         return best, bound
 
     def complete(self, problem: Problem, goal: float, start: Array = NOTHING) -> Array:
@@ -175,7 +180,7 @@ class Optimiser:
     ) -> Selection:
         """Return the cheapest selection that meets the requirements and the weight `goal`.
 
-        By default it meets every target. It builds on `start`, and may take `share` of the time left.
+        By default it meets every target. It builds on `start`, within `share` of the time left.
         """
         clock, required = self.clock.share(share), problem.required
         everything = at_most(problem.total, goal)
@@ -196,7 +201,7 @@ class Optimiser:
     ) -> Selection:
         """Return the selection that meets the most weight within `budget`.
 
-        Requirements come first: if the budget is too small for them all, it goes on as many as it can.
+        Requirements come first: a budget that is too small for them all meets as many as it can.
         """
         clock, budget = self.clock.share(share), problem.round_down(budget)
         best = self.fill(problem, budget, start)

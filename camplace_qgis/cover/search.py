@@ -66,7 +66,8 @@ def cheapen(
     # Part of a target's views earns part of its weight in the annealer, and none in truth.
     aim = goal + simple.worth(annealer.met) - problem.worth(problem.met(best))
     budget = [below(problem, problem.cost[best].sum())]
-    for warmth, share in ((1.0, 0.9), (0.2, 0.1)):
+    # A gentle pass refines `best`, a hot one starts afresh, and a last one settles what that freed.
+    for warmth, share in ((0.25, 0.1), (1.0, 0.8), (0.25, 0.1)):
         for _ in annealer.cool(int(moves * share), budget, warmth):
             if simple.unmet(annealer.met) == 0 and at_most(aim, simple.worth(annealer.met)):
                 found = annealer.cover.chosen

@@ -59,7 +59,7 @@ def child_environment() -> dict[str, str]:
 
 
 class Solver:
-    """The solver called `name`: "auto", or one of PuLP's. A failure is a warning, never an error."""
+    """The solver called `name`: "auto", or one of PuLP's. Its failures are only warnings."""
 
     def __init__(self, name: str, seed: int, progress: Progress) -> None:
         self._name, self._seed, self._progress = name, seed, progress

@@ -18,24 +18,29 @@ from .states import Cover, Gains, Matrix, Penalties
 _MOVES, _ENTRIES = 1500, 20_000
 
 
+def compile_loops() -> ModuleType:
+    """Return the compiled loops, ready to run; or the NumPy ones if Numba cannot be had."""
+    problem = Problem.from_matrix(np.eye(2))
+    sets, draws, first = Matrix.of(problem.sets), np.zeros((0, 3)), np.zeros(1, np.int64)
+    gains, penalties = Gains.empty(problem, problem.weight), Penalties.empty(problem)
+    try:
+        module = importlib.import_module(".steps_numba", __package__)
+        module.put(sets, sets, Cover.empty(problem), gains, first[:0])
+        module.anneal(sets, sets, Cover.empty(problem), gains, draws, 1.0, 1.0, 0.0, 0.0)
+        module.load(sets, Cover.empty(problem), penalties, first)
+        module.reweigh(sets, sets, Cover.empty(problem), penalties, draws, 1.0)
+    except (ImportError, OSError, RuntimeError):
+        return steps_numpy  # it is missing, does not fit this NumPy, or has nowhere for its cache
+    return module
+
+
 class _Loader(threading.Thread):
-    """Imports and compiles the loops on the side, so that Cancel and the clock still answer."""
+    """Compiles on the side, so that Cancel and the clock still answer."""
 
     module: ModuleType = steps_numpy
 
     def run(self) -> None:
-        problem = Problem.from_matrix(np.eye(2))
-        sets, draws, first = Matrix.of(problem.sets), np.zeros((0, 3)), np.zeros(1, np.int64)
-        gains, penalties = Gains.empty(problem, problem.weight), Penalties.empty(problem)
-        try:
-            module = importlib.import_module(".steps_numba", __package__)
-            module.put(sets, sets, Cover.empty(problem), gains, first[:0])
-            module.anneal(sets, sets, Cover.empty(problem), gains, draws, 1.0, 1.0, 0.0, 0.0)
-            module.load(sets, Cover.empty(problem), penalties, first)
-            module.reweigh(sets, sets, Cover.empty(problem), penalties, draws, 1.0)
-        except (ImportError, OSError, RuntimeError):
-            return  # Numba is missing, or does not fit this NumPy, or has nowhere to keep its cache
-        self.module = module
+        self.module = compile_loops()
 
 
 @lru_cache(maxsize=1)

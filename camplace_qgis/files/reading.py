@@ -20,7 +20,7 @@ from ..layers import Layer, Raster, RasterSource, Settings
 from ..progress import Progress
 from ..tables import delimited
 from ..tables.located import located
-from .sources import Source
+from .sources import CSV_SUFFIXES, Source
 
 
 def layer_names(path: Path) -> list[str]:
@@ -83,7 +83,7 @@ def _layer(option: Option, value: Any, progress: Progress) -> Layer:
     label = option.id
     if isinstance(value, (str, os.PathLike)):
         source, label = _existing(option, value)
-        if source.path.suffix.lower() not in delimited.SUFFIXES:
+        if source.path.suffix.lower() not in CSV_SUFFIXES:
             value = _vector_file(source, label)
         elif source.subset:
             raise CamPlaceError(f"{label}: a CSV file takes no subset. Delete the rows instead.")

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from ..errors import CamPlaceError
 
+CSV_SUFFIXES = (".csv", ".tsv", ".txt")
+
 
 @dataclass(frozen=True)
 class Source:

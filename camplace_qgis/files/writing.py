@@ -16,6 +16,7 @@ from ..layers import Raster, Settings
 from ..progress import Progress
 from ..runner import Result
 from ..tables.delimited import without_formulas
+from .geopackage import store_style
 from .reading import layer_names, listed
 from .sources import Source, check_destinations
 from .staging import staged
@@ -58,7 +59,7 @@ def _only_layer(path: Path) -> str | None:
 
 
 def destinations(job: Job, settings: Settings, wanted: dict[str, str]) -> dict[str, Source]:
-    """Check where outputs are to go, before the run. A GeoPackage layer is named after its output."""
+    """Check where outputs go, before the run. A GeoPackage layer is named after its output."""
     found = {}
     for output in job.outputs:
         if output.id not in wanted:
@@ -139,4 +140,5 @@ def write_outputs(job: Job, result: Result, places: dict[str, Source], progress:
                 _write_raster(value, path)
             else:
                 _write_table(value, output, path, place.layer)
+                store_style(path, place.layer, output)
             progress.check()

@@ -71,8 +71,8 @@ OPENINGS = Option(
     "OPENINGS",
     Kind.LAYER,
     "Doors and windows",
-    "Openings to cut out of the walls. A polygon cuts what it covers, a line the wall along it, and "
-    "a point, or a line across a wall, the opening width.",
+    "Openings to cut out of the walls. A polygon cuts what it covers, a line the wall along it, "
+    "and a point, or a line across a wall, the opening width.",
     advanced=True,
 )
 OPENING_WIDTH = length(
@@ -159,9 +159,9 @@ DENSITY = Option(
     "DENSITY",
     Kind.NUMBER,
     "Pixel density that counts as seen",
-    "Sets the reach of each catalogue model that has pixels. IEC 62676-4 (2014): detect 25, observe "
-    "62.5, recognise 125, identify 250. IEC 62676-4 (2025): overview 20, outline 40, discern 80, "
-    "perceive 125, characterize 250, validate 500, scrutinize 1500.",
+    "Sets the reach of each catalogue model that has pixels. IEC 62676-4 (2014): detect 25, "
+    "observe 62.5, recognise 125, identify 250. IEC 62676-4 (2025): overview 20, outline 40, "
+    "discern 80, perceive 125, characterize 250, validate 500, scrutinize 1500.",
     25.0,
     "px/m",
     above=True,
@@ -169,7 +169,8 @@ DENSITY = Option(
 MOUNT_HEIGHT = length(
     "MOUNT_HEIGHT",
     "Camera height",
-    "Above the ground, where a point has no height field. On a lower wall a camera sits at its top.",
+    "Above the ground, where a point has no height field. On a lower wall a camera "
+    "sits at its top.",
     3.0,
     advanced=False,
 )
@@ -180,7 +181,8 @@ HEADING_STEP = Option(
     "HEADING_STEP",
     Kind.NUMBER,
     "Step between headings",
-    "Cameras are tried at every multiple of this, and at a corner also spread evenly over its opening.",
+    "Cameras are tried at every multiple of this, and at a corner also spread evenly "
+    "over its opening.",
     15.0,
     "degrees",
     1,
@@ -205,7 +207,8 @@ MOUNTS = Option(
     "MOUNTS",
     Kind.LAYER,
     "Poles and other mounts",
-    "More points for cameras. Optional fields: height, and cost, which is added to each camera there.",
+    "More points for cameras. Optional fields: height, and cost, which is added to "
+    "each camera there.",
     shapes=(POINTS,),
 )
 MOUNT_SPACING = length(
@@ -220,7 +223,8 @@ NO_MOUNT = Option(
     "NO_MOUNT",
     Kind.LAYER,
     "No cameras here",
-    "No new camera goes in or within 0.2 m of these shapes, so a footprint rules out its own walls.",
+    "No new camera goes in or within 0.2 m of these shapes, so a footprint rules out "
+    "its own walls.",
     advanced=True,
 )
 EXISTING = Option(

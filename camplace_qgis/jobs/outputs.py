@@ -9,8 +9,8 @@ CAMERAS = Output(
     Kind.LAYER,
     "Cameras",
     "Fields: camera, model, azimuth, fov, min_range, range (empty if unlimited), height, tilt "
-    "(degrees below the horizon), cost, existing, area (of open ground seen), sole_area (seen by no "
-    "other). It can be given back as the existing cameras.",
+    "(degrees below the horizon), cost, existing, area (of open ground seen), sole_area (seen by "
+    "no other). It can be given back as the existing cameras.",
     POINTS,
     main=True,
 )
@@ -35,20 +35,23 @@ SITE = Output(
     "SITE",
     Kind.LAYER,
     "Site as understood",
-    "The open ground and all that blocks sight, after repairs. Fields: kind, height.",
+    "The open ground and all that blocks sight, after repairs, with any zones and private "
+    "ground. Fields: kind, name, height.",
     POLYGONS,
 )
 ZONE_COVERAGE = Output(
     "ZONE_COVERAGE",
     Kind.TABLE,
     "Coverage of each zone",
-    "Fields: zone, kind, size (m², m or points), weight, required, views, density, covered (per cent).",
+    "Fields: zone, kind, size (m², m or points), weight, required, views, density, "
+    "covered (per cent).",
 )
 UNMET = Output(
     "UNMET",
     Kind.LAYER,
     "Unmet requirements",
-    "What is missing of each required zone; lines and points are drawn 0.5 m wide. Fields: zone, size.",
+    "What is missing of each required zone; lines and points are drawn 0.5 m wide. "
+    "Fields: zone, size.",
     POLYGONS,
 )
 COUNT_RASTER = Output(
@@ -92,5 +95,5 @@ STATUS = Output(
 VERDICT = Output("VERDICT", Kind.TEXT, "Verdict", "The result in one sentence.")
 
 #: What `plan_outputs` gives, with the verdict that each job adds.
-PLAN = (CAMERAS, VIEWS, BLIND, SITE, CAMERA_COUNT, COST, COVERED, VERDICT)
+PLAN = (CAMERAS, VIEWS, BLIND, SITE, REPORT, CAMERA_COUNT, COST, COVERED, VERDICT)
 ZONES = (ZONE_COVERAGE, UNMET)

@@ -7,8 +7,8 @@ from .spec import POLYGONS, Job, Kind, Output
 
 GROUP = "Plan cameras"
 _BOUND = (
-    "Coverage is measured on the exact geometry. The bound holds for the mounts, headings and cells "
-    "that were tried: closer mounts or finer headings can beat it."
+    "Coverage is measured on the exact geometry. The bound holds for the mounts, headings and "
+    "cells that were tried: closer mounts or finer headings can beat it."
 )
 _PLAN = (*outputs.PLAN, *outputs.ZONES, outputs.COUNT_RASTER, outputs.DENSITY_RASTER)
 
@@ -34,7 +34,8 @@ MAXCOVERAGE = Job(
     GROUP,
     (
         "Finds the cameras that see the most ground for a budget, and says how much any could.",
-        "Required zones come first; what is left of the budget goes on the ground that weighs most.",
+        "Required zones come first; what is left of the budget goes on the ground "
+        "that weighs most.",
         _BOUND,
     ),
     (*options.SITE, options.BUDGET.but(required=True), *options.PLANNING),
@@ -45,7 +46,8 @@ MAXCOVERAGE = Job(
             "UPPER_BOUND",
             Kind.NUMBER,
             "Upper bound on the coverage (%)",
-            "No plan from the same candidates covers more within the budget, as far as the cells tell.",
+            "No plan from the same candidates covers more within the budget, as far as "
+            "the cells tell.",
         ),
         outputs.STATUS,
     ),
@@ -69,15 +71,16 @@ PARETO = Job(
             "FRONT",
             Kind.TABLE,
             "Front",
-            "A row for each plan that no cheaper one matches. Fields: plan, cameras, cost, covered, "
-            "upper_bound, weighted (per cent of the weight met), required (per cent of the "
-            "requirements met), knee.",
+            "A row for each plan that no cheaper one matches. Fields: plan, cameras, cost, "
+            "covered, upper_bound, weighted (per cent of the weight met), required (per cent of "
+            "the requirements met), knee.",
             main=True,
         ),
         outputs.CAMERAS.but(
             help=f"The cameras of every plan, with its number in plan. {outputs.CAMERAS.help}"
         ),
         outputs.SITE,
+        outputs.REPORT,
         Output(
             "KNEE",
             Kind.INTEGER,
@@ -125,6 +128,7 @@ EVALUATE = Job(
             "View of each camera",
             "A band for each camera: 1 where it sees.",
         ),
+        outputs.REPORT,
         outputs.CAMERA_COUNT.but(label="Cameras", help="How many cameras were given."),
         outputs.COST.but(help="Of the given cameras."),
         outputs.COVERED,

@@ -71,7 +71,8 @@ SITEFROMRASTER = Job(
     GROUP,
     (
         "Turns a scanned floor plan or a robot's occupancy grid into polygons.",
-        "Light pixels are floor and dark ones are walls. Plan the free polygons as the area, indoors.",
+        "Light pixels are floor and dark ones are walls. Plan the free polygons as the "
+        "area, indoors.",
     ),
     (
         Option(
@@ -102,7 +103,8 @@ SITEFROMRASTER = Job(
             "MIN_AREA",
             Kind.NUMBER,
             "Smallest obstacle",
-            "Dark specks smaller than this are removed, and so is floor in scraps of under ten times this.",
+            "Dark specks smaller than this are removed, and so is floor in scraps of under "
+            "ten times this.",
             0.1,
             "m²",
         ),
@@ -110,7 +112,8 @@ SITEFROMRASTER = Job(
             "KEEP_OUTSIDE",
             Kind.FLAG,
             "Keep the floor that touches the image's edge",
-            "On a scan that is the paper around the building, and it is left out if there is other floor.",
+            "On a scan that is the paper around the building, and it is left out if there "
+            "is other floor.",
             False,
             advanced=True,
         ),

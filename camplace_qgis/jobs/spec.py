@@ -36,6 +36,11 @@ DATA_KINDS = (Kind.LAYER, Kind.LAYERS, Kind.TABLE, Kind.RASTER)
 POINTS, LINES, POLYGONS = "points", "lines", "polygons"
 
 
+def flag(name: str) -> str:
+    """Return the command line's flag for an option or an output."""
+    return "--" + name.lower().replace("_", "-")
+
+
 @dataclass(frozen=True)
 class Option:
     """A parameter. One with no default is optional, unless it is `required`."""

@@ -58,14 +58,14 @@ def reach(detail: Array | float, density: Array | float, drop: Array | float) ->
 
 
 def best_tilt(vertical_fov: Array | float, drop: Array, far: Array) -> Array:
-    """Return the tilt below the horizon that still takes in `far` and leaves the least dead zone."""
+    """Return the tilt below the horizon that takes in `far` with the least dead zone."""
     half = np.nan_to_num(vertical_fov) / 2
     slope = np.degrees(np.arctan2(np.abs(drop), far))
     return np.asarray(np.sign(drop) * np.minimum(slope + half, np.maximum(90 - half, slope)))
 
 
 def footprint(vertical_fov: Array | float, drop: Array, tilt: Array) -> tuple[Array, Array]:
-    """Return the nearest and the farthest distance at which a tilted camera has its targets in view."""
+    """Return the nearest and the farthest distance at which a tilted camera sees targets."""
     toward = np.where(drop < 0, -tilt, tilt)
     steep, flat = toward + vertical_fov / 2, toward - vertical_fov / 2
     with np.errstate(divide="ignore", invalid="ignore"):

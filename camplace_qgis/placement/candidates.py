@@ -70,7 +70,7 @@ def make_candidates(
     step: float,
     cable_price: float,
 ) -> Candidates:
-    """Return the candidates. `densities` gives each mount's distance from the ground that needs one.
+    """Return the candidates. `densities` gives each mount's distance from where one is needed.
 
     A stricter density shortens the reach, which allows a steeper tilt and a smaller dead zone; so
     a model with a dead zone has a setup for each density.
@@ -111,7 +111,7 @@ def make_candidates(
 
 
 def _merge(group: Array, start: Array, end: Array) -> tuple[Array, Array]:
-    """Merge the overlapping intervals of each group. Returns each union's first item, and its end."""
+    """Merge each group's overlapping intervals; return each union's first item and its end."""
     order = np.lexsort([start, group])
     _, rank = np.unique(end, return_inverse=True)
     _, dense = np.unique(group, return_inverse=True)

@@ -1,4 +1,4 @@
-"""What some cameras see, measured on exact geometry. Every figure that a user gets comes from here."""
+"""What some cameras see, measured on exact geometry. Every reported figure comes from here."""
 
 from __future__ import annotations
 

@@ -52,7 +52,7 @@ def _models(
 
 
 def _ranges(fields: Fields, models: list[Model], known: Array, progress: Progress) -> Array:
-    """Read ranges. As in `CAMERAS`, an empty one is unlimited; without the field it is the model's."""
+    """Read ranges. An empty one is unlimited, as in `CAMERAS`; without the field, the model's."""
     far = fields.numbers(catalogue.RANGE, values.LENGTH)
     if fields.has(catalogue.RANGE, values.LENGTH):
         empty = np.flatnonzero(np.isnan(far) & ~known)
@@ -91,7 +91,8 @@ def _placed(
         (
             progress.warn,
             np.isnan(cameras.azimuth),
-            "have no direction, and count as seeing nothing. Give them an azimuth, or a fov of 360.",
+            "have no direction, and count as seeing nothing. Give them an azimuth, "
+            "or a fov of 360.",
         ),
     ]
     for say, which, finding in findings:

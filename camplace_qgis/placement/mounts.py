@@ -34,7 +34,7 @@ _MOST_FREE_MOUNTS = 4000
 
 @dataclass(frozen=True)
 class Mounts(Rows):
-    """Places for cameras. A corner's view is `opening` degrees wide about `azimuth`; others are NaN."""
+    """Places for cameras. Only a corner has an `opening`, in degrees about its `azimuth`."""
 
     xy: Array
     #: "corner", "wall", "free" or "given".

@@ -38,7 +38,7 @@ def only(shape: Geometry, dimension: int) -> Geometry:
 
 @dataclass(frozen=True)
 class Need:
-    """Ground, lines or points that are *met* when `views` different mounts see them at `density`."""
+    """Ground, lines or points that are *met* once `views` mounts see them at `density`."""
 
     shape: Geometry
     dimension: int = POLYGON
@@ -54,6 +54,11 @@ class Need:
     def size(self) -> float:
         """The area, length or count."""
         return measure(self.shape, self.dimension)
+
+    @property
+    def drawn(self) -> Geometry:
+        """The shape as a polygon: a line or a point is half a metre wide."""
+        return self.shape if self.dimension == POLYGON else self.shape.buffer(0.25)
 
     def within(self, region: Geometry) -> Need:
         """Keep what lies in a polygon."""

@@ -57,8 +57,8 @@ def check_budget(study: Study, budget: float) -> None:
     cheapest = study.problem.cost.min(initial=np.inf)
     if np.isfinite(cheapest) and budget < cheapest:
         raise CamPlaceError(
-            f"The BUDGET of {amount(budget)} buys no camera: the cheapest costs {amount(cheapest)}. "
-            "With a catalogue, the budget is money, not a count."
+            f"The BUDGET of {amount(budget)} buys no camera: the cheapest costs "
+            f"{amount(cheapest)}. With a catalogue, the budget is money, not a count."
         )
 
 
@@ -84,6 +84,7 @@ def _outputs(study: Study, coverage: Coverage, plan: Plan, why: str) -> dict[str
     return {
         **plan_outputs(coverage, study.reachable),
         **zone_outputs(coverage, scene.zones, why),
+        "SITE": scene.layer,
         "COUNT_RASTER": lambda: rasters.count_raster(coverage, scene.cell),
         "DENSITY_RASTER": lambda: rasters.density_raster(coverage, scene.cell),
         "REACHABLE": float(ceiling(study, coverage.covered, np.inf)),

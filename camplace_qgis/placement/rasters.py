@@ -44,7 +44,7 @@ def view_raster(coverage: Coverage, cell: float) -> Raster:
 
 
 def density_raster(coverage: Coverage, cell: float) -> Raster:
-    """Return the best pixel density in each cell: 0 where none sees, no data where it is unknown."""
+    """Return each cell's best pixel density: 0 if it is unseen, no data if it is unknown."""
     sight, cameras = coverage.sight, coverage.cameras
     canvas = Canvas.over(sight.site, cell)
     band = canvas.blank(sight.site.ground, _NO_DENSITY, np.float32)

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 from shapely import Geometry
 
-from ..site.shapes import POLYGON, areal, polygons
+from ..site.shapes import areal, polygons
 from .coverage import Coverage
 from .needs import Need
 
@@ -103,11 +103,10 @@ def zone_outputs(coverage: Coverage, zones: list[Need], why: str) -> dict[str, A
         "density": np.array([zone.density for zone in zones], dtype=float),
         "covered": np.array(covered, dtype=float),
     }
-    drawn = [gap.shape if gap.dimension == POLYGON else gap.shape.buffer(0.25) for gap in short]
     return {
         "ZONE_COVERAGE": pd.DataFrame(table),
         "UNMET": lambda: coverage.sight.site.plane.frame(
-            drawn,
+            [gap.drawn for gap in short],
             zone=pd.array([gap.name for gap in short], dtype="string"),
             size=np.array([gap.size for gap in short], dtype=float),
         ),

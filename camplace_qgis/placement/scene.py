@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+import geopandas as gpd
 import shapely
 from shapely import Geometry
 
@@ -38,6 +39,11 @@ class Scene:
     cell: float
     #: How far the farthest-seeing model reaches.
     reach: float
+
+    def layer(self) -> gpd.GeoDataFrame:
+        """Return the `SITE` layer, with the zones and the private ground."""
+        private = [("private", None, self.private)] if self.private else []
+        return self.sight.site.layer([*(("zone", z.name, z.drawn) for z in self.zones), *private])
 
     def coverage(self, new: Cameras, progress: Progress) -> Coverage:
         """Return the coverage of the existing cameras together with some new ones."""

@@ -14,6 +14,7 @@ from ..progress import Progress
 from ..site.build import build_site
 from ..site.grid import automatic_cell
 from ..site.rasters import Canvas
+from ..wording import counted
 from . import rasters
 from .mounts import place_mounts
 from .privacy import intrusions
@@ -37,7 +38,8 @@ def rasterize_site(given: Settings, progress: Progress) -> dict[str, Any]:
         cells = canvas.cells(line.buffer(cell * 0.5001, quad_segs=2))
         band[cells[band[cells] == FREE]] = OCCUPIED
     progress.log(
-        f"{(band == FREE).sum():,} free and {(band == OCCUPIED).sum():,} occupied cells of {cell:g} m."
+        f"{(band == FREE).sum():,} free and {(band == OCCUPIED).sum():,} occupied cells "
+        f"of {cell:g} m."
     )
     return {"GRID": canvas.raster(band, OUTSIDE, ["occupied"]), "SITE": site.layer}
 
@@ -63,15 +65,16 @@ def evaluate(given: Settings, progress: Progress) -> dict[str, Any]:
     if not len(cameras):
         raise CamPlaceError(f"{given['EXISTING'].label} has no cameras. Give a layer of points.")
     coverage = scene.coverage(cameras[:0], progress.part(0.4, 1))
-    verdict = f"{len(cameras):,} camera{'s see' if len(cameras) > 1 else ' sees'} {coverage.covered:.1f} % of the open ground."
+    subject = f"{counted(len(cameras), 'camera')} {'see' if len(cameras) > 1 else 'sees'}"
     return {
         **plan_outputs(coverage),
         **zone_outputs(coverage, scene.zones, "The cameras do not meet it."),
         "INTRUSIONS": intrusions(cameras, scene.sight, scene.private, progress.aside()),
+        "SITE": scene.layer,
         "COUNT_RASTER": lambda: rasters.count_raster(coverage, scene.cell),
         "VIEW_RASTER": lambda: rasters.view_raster(coverage, scene.cell),
         "DENSITY_RASTER": lambda: rasters.density_raster(coverage, scene.cell),
         "CAMERA_COUNT": len(cameras),
         "COST": round(float(cameras.cost.sum()), 6),
-        "VERDICT": verdict,
+        "VERDICT": f"{subject} {coverage.covered:.1f} % of the open ground.",
     }

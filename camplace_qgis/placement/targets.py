@@ -48,7 +48,7 @@ class Targets:
         return cKDTree(self.xy)
 
     def seen_by(self, fans: Fans) -> tuple[Array, Array]:
-        """Return the targets that each all-round fan sees, one fan after another, and their counts."""
+        """Return the targets that each all-round fan sees, fan after fan, and their counts."""
         if self.grid is None:
             eye, target = seen_points(fans, self.tree)
             return target, np.bincount(eye, minlength=len(fans))

@@ -109,12 +109,13 @@ def pareto(given: Settings, progress: Progress) -> dict[str, Any]:
     return {
         "FRONT": pd.DataFrame(front),
         "CAMERAS": cameras,
-        "SITE": study.scene.sight.site.layer,
+        "SITE": study.scene.layer,
         "KNEE": bend + 1,
         "CAMERA_COUNT": int(counts[-1]),
         "COST": float(costs[-1]),
         "COVERED": float(covered[-1]),
         "REACHABLE": float(plans.ceiling(study, covered[-1], np.inf)),
         "STATUS": "optimal" if (front["upper_bound"] - covered < 1e-4).all() else "feasible",
-        "VERDICT": f"The front ends at {describe(-1)} of the open ground; its knee is plan {bend + 1}, with {describe(bend)}.",
+        "VERDICT": f"The front ends at {describe(-1)} of the open ground; its knee is plan "
+        f"{bend + 1}, with {describe(bend)}.",
     }

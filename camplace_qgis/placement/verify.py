@@ -74,7 +74,7 @@ class Verifier:
         return firm, gaps, 0.0 if self.everything else missing - self.spare
 
     def mend(self, chosen: Array) -> Array:
-        """Add cameras greedily until the plan holds on exact geometry. Returns it as is if it does."""
+        """Add cameras greedily until the plan holds on exact geometry. A sound one is kept."""
         for repair in range(_MOST_REPAIRS):
             firm, gaps, deficit = self.shortfall(chosen)
             if not firm and deficit <= 0:
@@ -94,7 +94,7 @@ class Verifier:
         return chosen
 
     def cheapest(self, share: float = 1.0) -> Plan:
-        """Search and mend in turn, within a share of the time, and return the cheapest sound plan."""
+        """Search and mend in turn, for a share of the time; return the cheapest sound plan."""
         optimiser, clock = self.optimiser, self.optimiser.clock.share(share)
         cost, bound, start = self.problem.cost, 0.0, NOTHING
         witnessed = any(map(self._firm, self.study.tasks))

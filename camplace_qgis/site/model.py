@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from shapely import Geometry
 
@@ -47,16 +49,21 @@ class Site:
         shapely.prepare(ground)
         return ground
 
-    def layer(self) -> gpd.GeoDataFrame:
-        """Return the site as it was understood, in polygons. A wall line is drawn 10 cm thick."""
+    def layer(self, marked: Sequence[tuple[str, str | None, Geometry]] = ()) -> gpd.GeoDataFrame:
+        """Return the site as it was understood, then any further polygons with a kind and a name.
+
+        The open ground comes first. A wall line is drawn 10 cm thick.
+        """
         blockers, thin = self.blockers, ~self.blockers.solid
         shapes = blockers.shape.copy()
         shapes[thin] = shapely.buffer(shapes[thin], 0.05, cap_style="square", join_style="mitre")
         kinds = np.where(blockers.carries, np.where(thin, "wall", "building"), "obstacle")
+        heights = np.where(np.isinf(blockers.height), np.nan, blockers.height)
         return self.plane.frame(
-            [self.ground, *shapes],
-            kind=["floor" if self.indoor else "ground", *kinds],
-            height=np.append(np.nan, np.where(np.isinf(blockers.height), np.nan, blockers.height)),
+            [self.ground, *shapes, *(shape for _, _, shape in marked)],
+            kind=["floor" if self.indoor else "ground", *kinds, *(kind for kind, _, _ in marked)],
+            name=pd.array([None] * (1 + len(shapes)) + [name for _, name, _ in marked], "string"),
+            height=[np.nan, *heights, *[np.nan] * len(marked)],
         )
 
     def read(

@@ -100,7 +100,8 @@ def read_relief(given: Settings, site: Site, progress: Progress) -> Relief | Non
         if source.crs and source.crs.is_projected and units == "m":
             if source.crs.axis_info[0].unit_conversion_factor < 0.5:
                 progress.warn(
-                    f"{source.label} has a CRS in feet. If its elevations are too, set ELEVATION_UNITS."
+                    f"{source.label} has a CRS in feet. If its elevations are too, set "
+                    "ELEVATION_UNITS."
                 )
     extent = shapely.box(*site.area.bounds).buffer(_MARGIN + 2 * max(sizes), join_style="mitre")
     resolution = float(f"{min(sizes):.3g}")

@@ -17,7 +17,6 @@ from ..progress import Progress
 from . import values
 from .fields import field_key
 
-SUFFIXES = (".csv", ".tsv", ".txt")
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,7 +47,7 @@ def _decode(raw: bytes, label: str, progress: Progress) -> str:
 
 
 def _split(text: str, separator: str) -> _Rows:
-    """Return each row that is not blank, with its line number and without empty cells at its end."""
+    """Return each row that is not blank, with its line number, less its last empty cells."""
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     rows = []
     for cells in reader:
@@ -101,7 +100,8 @@ def read_delimited(path: Path, label: str, progress: Progress) -> pd.DataFrame:
     for line, cells in rows:
         if len(cells) > len(names):
             raise CamPlaceError(
-                f"{label}, line {line}: there are {len(cells)} values for {len(names)} columns. Put "
+                f"{label}, line {line}: there are {len(cells)} values for "
+                f"{len(names)} columns. Put "
                 f'quotes around any value that contains "{separator}".'
             )
     table = pd.DataFrame(

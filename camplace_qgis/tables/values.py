@@ -45,7 +45,8 @@ _FLAGS = dict.fromkeys(["1", "yes", "y", "true", "t", "x"], 1.0)
 _FLAGS |= dict.fromkeys(["0", "no", "n", "false", "f"], 0.0)
 _BLANKS = {"", "null", "none", "nan", "n/a", "na", "#n/a", "-", "--"}
 
-#: In place of a table's decimal mark: it may well be a comma, so neither "1.200" nor "1,200" is clear.
+#: In place of a table's decimal mark: it may well be a comma, so neither "1.200" nor "1,200" is
+#: clear.
 IN_DOUBT = "?"
 
 _NUMBER = re.compile(r"([^\d.,+-]*)([+-]?[\d.,][\d.,' ]*?(?:e[+-]?\d+)?) ?([^\d.,]*)")

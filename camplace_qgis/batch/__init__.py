@@ -1,0 +1,1 @@
+"""`camplace batch`: one algorithm over many sites, on all cores."""

@@ -1,0 +1,66 @@
+"""HTML from values. Whatever is not already `Html` is escaped, so users' text stays text."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Iterable, Mapping
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+#: Rows of a table beyond which the reader is sent to the layer.
+MOST_ROWS = 2000
+
+
+class Html(str):
+    """Text that is markup already."""
+
+
+def tag(name: str, /, *children: Any, **attributes: str) -> Html:
+    """Return an element. An attribute's trailing underscore is dropped, as in `class_`."""
+    listed = "".join(f' {key.rstrip("_")}="{escape(value)}"' for key, value in attributes.items())
+    inner = "".join(each if isinstance(each, Html) else escape(str(each)) for each in children)
+    return Html(f"<{name}{listed}>" + ("" if name in ("img", "meta") else f"{inner}</{name}>\n"))
+
+
+def figure(svg: bytes, caption: str) -> Html:
+    """Return a figure whose picture is inside the page."""
+    source = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+    return tag("figure", tag("img", src=source, alt=caption), tag("figcaption", caption))
+
+
+def bullets(items: Iterable[str]) -> Html:
+    """Return a list."""
+    return tag("ul", *(tag("li", item) for item in items))
+
+
+def _cell(value: Any, form: str) -> str:
+    if pd.isna(value):
+        return "\N{EN DASH}"
+    if isinstance(value, (bool, np.bool_)):
+        return "yes" if value else "no"
+    return format(value, form)
+
+
+def table(frame: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> Html:
+    """Return a table of the fields that have values. `columns` gives headings and formats."""
+    shown = {
+        name: each for name, each in columns.items() if name in frame and frame[name].notna().any()
+    }
+    kinds = ["number" if form else "text" for _, form in shown.values()]
+    head = (tag("th", heading, class_=kind) for (heading, _), kind in zip(shown.values(), kinds))
+    rows = [
+        tag(
+            "tr",
+            *(
+                tag("td", _cell(value, form), class_=kind)
+                for value, (_, form), kind in zip(row, shown.values(), kinds)
+            ),
+        )
+        for row in zip(*(frame[name].iloc[:MOST_ROWS] for name in shown))
+    ]
+    more = f"The first {MOST_ROWS:,} of {len(frame):,} rows; the layer has them all."
+    caption = [tag("caption", more)] * (len(frame) > MOST_ROWS)
+    return tag("table", *caption, tag("thead", tag("tr", *head)), tag("tbody", *rows))

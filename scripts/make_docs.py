@@ -1,0 +1,104 @@
+"""Writes docs/reference.md, and the strings to translate, from the jobs' declarations."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from html import escape
+from pathlib import Path
+
+from camplace_qgis.jobs import JOBS
+from camplace_qgis.jobs.spec import Job, Kind, Option, Output
+
+ROOT = Path(__file__).resolve().parent.parent
+_INTRODUCTION = """# Reference
+
+`make docs` writes this page from the declarations in `camplace_qgis/jobs/`.
+
+In QGIS an algorithm is `camplace:mincameras`, and a parameter `CELL_SIZE`. On the command line
+they are `camplace mincameras` and `--cell-size`; in Python, `mincameras()` and `cell_size`. A
+choice is given by its number in QGIS, and by its name elsewhere. Lengths are ground metres and
+areas square metres, whatever the CRS. An azimuth is in degrees clockwise from true north, or from
++Y in a drawing. Every output layer and file is optional.
+"""
+
+
+def _option_row(option: Option) -> str:
+    kind = option.kind.value + (f" of {' or '.join(option.shapes)}" if option.shapes else "")
+    default = {None: "required" if option.required else ""}.get(option.default, option.default)
+    if option.kind in (Kind.NUMBER, Kind.INTEGER):
+        kind = ", ".join(filter(None, [option.unit, option.limits]))
+        default = f"{default:g}" if option.default is not None else default
+    elif option.kind is Kind.CHOICE:
+        kind = ", ".join(f"{index} `{name}`" for index, (name, _) in enumerate(option.choices))
+    elif option.kind is Kind.FLAG:
+        default = "yes" if default else "no"
+    return f"| `{option.id}` | {kind} | {default} | {option.label}. {option.help} |"
+
+
+def _output_row(output: Output) -> str:
+    return (
+        f"| `{output.id}` | {output.shape or output.kind.value} | {output.label}. {output.help} |"
+    )
+
+
+def _tables(options: list[Option], outputs: list[Output]) -> Iterator[str]:
+    if options:
+        head = ["| Parameter | Takes | Default | Meaning |", "|---|---|---|---|"]
+        yield "\n".join([*head, *map(_option_row, options)])
+    if outputs:
+        yield "\n".join(["| Output | Is | Meaning |", "|---|---|---|", *map(_output_row, outputs)])
+
+
+def _section(job: Job, shared: list[Option | Output]) -> Iterator[str]:
+    yield f"## {job.id}"
+    yield f"**{job.title}.** " + "\n\n".join(job.help)
+    yield from _tables(
+        *([each for each in items if each not in shared] for items in (job.options, job.outputs))
+    )
+    for title, items in (("parameters", job.options), ("outputs", job.outputs)):
+        if names := [f"`{each.id}`" for each in items if each in shared]:
+            yield f"[Shared](#shared-parameters-and-outputs) {title}: {', '.join(names)}."
+
+
+def reference() -> str:
+    """Return the reference page. What several algorithms share stands once, at the end."""
+    uses = Counter(each for job in JOBS.values() for each in (*job.options, *job.outputs))
+    commonest = {(type(each), each.id): each for each, _ in reversed(uses.most_common())}
+    shared = [each for each in uses if uses[each] > 1 and commonest[type(each), each.id] == each]
+    index = [f"| [`{job.id}`](#{job.id}) | {job.title} |" for job in JOBS.values()]
+    parts = ["\n".join(["| Algorithm | In the toolbox |", "|---|---|", *index])]
+    parts += [part for job in JOBS.values() for part in _section(job, shared)]
+    kinds = ([each for each in shared if isinstance(each, kind)] for kind in (Option, Output))
+    return (
+        "\n\n".join(
+            [_INTRODUCTION.strip(), *parts, "## Shared parameters and outputs", *_tables(*kinds)]
+        )
+        + "\n"
+    )
+
+
+def strings() -> str:
+    """Return a Qt Linguist file of all that the dialogs show."""
+    texts = []
+    for job in JOBS.values():
+        texts += [job.title, job.group, *job.help]
+        texts += [text for each in (*job.options, *job.outputs) for text in (each.label, each.help)]
+        texts += [
+            text for o in job.options for text in (o.unit, *(label for _, label in o.choices))
+        ]
+    unfinished = '<translation type="unfinished"/>'
+    messages = [
+        f"<message><source>{escape(t)}</source>{unfinished}</message>"
+        for t in dict.fromkeys(texts)
+        if t
+    ]
+    return "\n".join(
+        ['<TS version="2.1"><context><name>CamPlace</name>', *messages, "</context></TS>\n"]
+    )
+
+
+if __name__ == "__main__":
+    (ROOT / "docs" / "reference.md").write_text(reference(), encoding="utf-8")
+    (ROOT / "build").mkdir(exist_ok=True)
+    (ROOT / "build" / "camplace.ts").write_text(strings(), encoding="utf-8")

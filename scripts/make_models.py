@@ -1,0 +1,105 @@
+"""Writes the sample models in `examples/models/`. Run it on the oldest QGIS that is supported."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from qgis import core
+from qgis.PyQt.QtCore import QPointF
+
+MODELS = Path(__file__).resolve().parent.parent / "examples" / "models"
+Source = core.QgsProcessingModelChildParameterSource
+given, result = Source.fromModelParameter, Source.fromChildOutput
+POLYGONS = [core.QgsProcessing.SourceType.TypeVectorPolygon]
+
+
+def model(name: str, inputs: list[Any]) -> Any:
+    """Start a model with its inputs in a row."""
+    made = core.QgsProcessingModelAlgorithm(name, "CamPlace")
+    for index, definition in enumerate(inputs):
+        component = core.QgsProcessingModelParameter(definition.name())
+        component.setPosition(QPointF(140 + 230 * index, 50))
+        made.addModelParameter(definition, component)
+    return made
+
+
+def step(made: Any, name: str, algorithm: str, outputs: dict[str, str], **parameters: Any) -> None:
+    """Add an algorithm below the last one. `outputs` names those that the model gives."""
+    child, row = core.QgsProcessingModelChildAlgorithm(algorithm), len(made.childAlgorithms())
+    child.setChildId(name)
+    child.setDescription(name.capitalize())
+    child.setPosition(QPointF(200 + 90 * row, 170 + 110 * row))
+    for key, value in parameters.items():
+        child.addParameterSources(
+            key, [value if isinstance(value, Source) else Source.fromStaticValue(value)]
+        )
+    kept = {}
+    for index, (key, label) in enumerate(outputs.items()):
+        kept[label] = core.QgsProcessingModelOutput(label, label)
+        kept[label].setChildId(name)
+        kept[label].setChildOutputName(key)
+        kept[label].setPosition(child.position() + QPointF(300, 50 * index + 20))
+    child.setModelOutputs(kept)
+    made.addChildAlgorithm(child)
+    made.updateDestinationParameters()
+
+
+def mounts_plan() -> Any:
+    """Find mounts, keep some by an expression, place cameras, and evaluate them."""
+    made = model(
+        "Plan from chosen mounts",
+        [
+            core.QgsProcessingParameterFeatureSource("area", "Area to watch", POLYGONS),
+            core.QgsProcessingParameterFeatureSource("buildings", "Buildings", POLYGONS),
+        ],
+    )
+    site = {"AREA": given("area"), "BUILDINGS": given("buildings")}
+    step(made, "candidates", "camplace:candidates", {}, **site)
+    chosen = {"INPUT": result("candidates", "POINTS"), "EXPRESSION": "kind = 'corner'"}
+    step(made, "filter", "native:extractbyexpression", {}, **chosen)
+    mounts = {"MOUNTS": result("filter", "OUTPUT"), "MOUNT_ON": 3, "TIME_LIMIT": 5}
+    step(made, "place", "camplace:mincameras", {"CAMERAS": "Cameras"}, **site, **mounts)
+    outputs = {"BLIND": "Blind", "COUNT_RASTER": "Count"}
+    step(
+        made, "evaluate", "camplace:evaluate", outputs, **site, EXISTING=result("place", "CAMERAS")
+    )
+    return made
+
+
+def image_plan() -> Any:
+    """Trace a floor plan, and place all-round cameras in it."""
+    double = core.QgsProcessingParameterNumber.Type.Double
+    made = model(
+        "Plan from an image",
+        [
+            core.QgsProcessingParameterRasterLayer("image", "Floor plan"),
+            core.QgsProcessingParameterNumber("pixel", "Size of a pixel (m)", double, 0.05),
+        ],
+    )
+    step(
+        made,
+        "trace",
+        "camplace:sitefromraster",
+        {"FREE": "Floor"},
+        IMAGE=given("image"),
+        PIXEL_SIZE=given("pixel"),
+    )
+    optics = {"INDOOR": True, "FOV": 360, "RANGE": 12, "TIME_LIMIT": 5}
+    step(
+        made,
+        "place",
+        "camplace:mincameras",
+        {"CAMERAS": "Cameras", "VIEWS": "Views"},
+        AREA=result("trace", "FREE"),
+        **optics,
+    )
+    return made
+
+
+if __name__ == "__main__":
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    application = core.QgsApplication([], False)
+    mounts_plan().toFile(str(MODELS / "chosen_mounts.model3"))
+    image_plan().toFile(str(MODELS / "image_to_plan.model3"))

@@ -1,0 +1,147 @@
+"""The `camplace` command and its files."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import geopandas as gpd
+import pytest
+import rasterio
+from shapely import Point, box
+from support import ROOT, example, layer, saved
+
+from camplace_qgis.cli import main
+from camplace_qgis.files import writing
+from camplace_qgis.jobs import JOBS
+
+DEPOT = ["--area", example("depot", "area"), "--buildings", example("depot", "buildings")]
+EVALUATE = ["evaluate", *DEPOT, "--existing", example("depot", "cameras")]
+
+
+@pytest.mark.parametrize("command", [*JOBS, "batch"])
+def test_every_algorithm_has_help(command, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([command, "--help"])
+    assert "--quiet" in capsys.readouterr().out
+
+
+def test_a_plan_with_numbers_as_json(tmp_path, capsys):
+    out = tmp_path / "план 1.gpkg"
+    flags = [
+        "--mount-on",
+        "corners",
+        "--solver",
+        "greedy",
+        "--json",
+        "--count-raster",
+        str(tmp_path / "n.tif"),
+    ]
+    assert (
+        main(
+            [
+                "mincameras",
+                *DEPOT,
+                *flags,
+                "--cameras",
+                str(out),
+                "--blind",
+                f"{out}|layername=gaps",
+            ]
+        )
+        == 0
+    )
+    numbers = json.loads(capsys.readouterr().out)
+    assert len(gpd.read_file(out, layer="cameras")) == numbers["CAMERA_COUNT"]
+    assert set(gpd.list_layers(out)["name"]) == {"cameras", "gaps", "layer_styles"}
+    with rasterio.open(tmp_path / "n.tif") as raster:
+        assert 100 * (raster.read(1, masked=True) > 0).mean() == pytest.approx(
+            numbers["COVERED"], abs=0.3
+        )
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".geojson", ".fgb", ".csv"])
+def test_cameras_read_back_from_every_format(tmp_path, capsys, suffix):
+    out = str(tmp_path / f"cameras{suffix}")
+    assert main([*EVALUATE, "--cameras", out, "--json"]) == 0
+    first = json.loads(capsys.readouterr().out)
+    assert main(["evaluate", *DEPOT, "--existing", out, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["COVERED"] == pytest.approx(
+        first["COVERED"], abs=1e-6
+    )
+
+
+def test_a_failed_write_leaves_every_file_as_it_was(tmp_path, monkeypatch, capsys):
+    saved(layer(Point(0, 0)), tmp_path / "old.gpkg", layer="cameras")
+    before = (tmp_path / "old.gpkg").read_bytes()
+
+    def full_disk(*_):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(writing, "_write_raster", full_disk)
+    outputs = [
+        "--cameras",
+        tmp_path / "old.gpkg",
+        "--views",
+        tmp_path / "v.shp",
+        "--count-raster",
+        tmp_path / "n.tif",
+    ]
+    assert main([*EVALUATE, *map(str, outputs)]) == 1
+    assert "No space left" in capsys.readouterr().err
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+@pytest.mark.parametrize(
+    ("outputs", "message"),
+    [
+        (["--blind", "{}/a.gpkg|layername=A"], "would replace the input AREA"),
+        (["--views", "{}/v.shp", "--blind", "{}/v.shp"], "would replace the output VIEWS"),
+        (["--views", "{}/v.docx"], "ends in .gpkg"),
+        (["--views", "{}/no/v.gpkg"], "folder that exists"),
+        (["--obstacles", str(ROOT / "examples" / "depot.gpkg")], "holds several layers"),
+        (["--obstacles", str(ROOT / "LICENSE")], "cannot be read"),
+    ],
+)
+def test_refusals(tmp_path, capsys, outputs, message):
+    area, eye = (
+        saved(layer(box(0, 0, 9, 9)), tmp_path / "a.gpkg"),
+        saved(layer(Point(1, 1), fov=360), tmp_path / "e.gpkg"),
+    )
+    assert (
+        main(
+            [
+                "evaluate",
+                "--area",
+                area,
+                "--existing",
+                eye,
+                *(each.format(tmp_path) for each in outputs),
+            ]
+        )
+        == 1
+    )
+    assert message in capsys.readouterr().err
+
+
+def test_ctrl_c_cancels_and_the_command_needs_no_qgis(tmp_path):
+    (tmp_path / "qgis.py").write_text("raise SystemExit('qgis was imported')")
+    command = [
+        sys.executable,
+        "-m",
+        "camplace_qgis",
+        "mincameras",
+        *DEPOT,
+        "--time-limit",
+        "600",
+        "--cameras",
+        tmp_path / "c.gpkg",
+    ]
+    environment = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment) as child:
+        assert any("candidate cameras" in line for line in child.stderr)
+        child.send_signal(signal.SIGINT)
+        assert "Cancelled" in child.stderr.read()
+    assert child.returncode == 130
+    assert not (tmp_path / "c.gpkg").exists()

@@ -1,0 +1,63 @@
+"""The HTML report."""
+
+import base64
+import re
+import sys
+
+import pandas as pd
+from shapely import box
+from support import QUIET, layer
+
+import camplace_qgis as camplace
+
+NASTY = '<script>alert("x")</script>'
+SITE = {
+    "area": layer(box(0, 0, 30, 20)),
+    "buildings": layer(box(10, 8, 18, 12)),
+    "solver": "greedy",
+    "cell_size": 1,
+    "progress": QUIET,
+}
+
+
+def pictures(report):
+    return [base64.b64decode(data).decode() for data in re.findall(r'base64,([^"]+)"', report)]
+
+
+def test_a_report_is_whole_offline_and_keeps_text_as_text():
+    catalogue = pd.DataFrame({"name": [NASTY], "fov": [90], "range": [9], "cost": [1234.5]})
+    result = camplace.mincameras(
+        **SITE, catalogue=catalogue, zones=layer(box(0, 0, 2, 2), name=NASTY)
+    )
+    report = result.report
+    headings = [
+        "Warnings",
+        "Zones",
+        "Models and cost",
+        "Camera schedule",
+        "Blind spots",
+        "How sure the figures are",
+        "Settings",
+        "Log",
+    ]
+    assert re.findall("<h2>(.*?)</h2>", report) == headings
+    assert result.verdict in report
+    assert f"{result.cost:,.2f}" in report
+    assert "<script" not in report
+    assert report.count("&lt;script&gt;") > result.camera_count
+    assert not re.search(r"https?:|href=|url\(", report)
+    (drawing,) = pictures(report)
+    assert "<!-- 5 m -->" in drawing
+    assert "<!-- Blind, out of reach -->" in drawing
+
+
+def test_the_front_is_plotted_with_its_knee():
+    result = camplace.pareto(**SITE)
+    assert f"Knee: plan {result.knee}" in pictures(result.report)[0]
+
+
+def test_without_matplotlib_the_report_has_its_tables(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    report = camplace.mincameras(**SITE).report
+    assert not pictures(report)
+    assert "Camera schedule" in report

@@ -1,0 +1,160 @@
+"""What given cameras see, against areas worked out by hand."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from shapely import LineString, Point, box
+from support import QUIET, layer, said
+
+import camplace_qgis as camplace
+
+SQUARE = box(-20, -20, 20, 20)
+CATALOGUE = pd.DataFrame(
+    {"name": ["wide"], "fov": [90], "width_px": [1920], "height_px": [1080], "cost": [100]}
+)
+
+
+def evaluate(area=SQUARE, at=(0, 0), camera=None, **parameters):
+    cameras = layer(Point(at), **({"fov": 360, "range": 100} if camera is None else camera))
+    return camplace.evaluate(area=layer(area), existing=cameras, progress=QUIET, **parameters)
+
+
+def seen(result):
+    return result.cameras["area"].sum()
+
+
+def test_a_sector_with_a_dead_zone_points_clockwise_from_north():
+    result = evaluate(camera={"azimuth": 90, "fov": 60, "range": 12, "min_range": 3})
+    assert seen(result) == pytest.approx(math.pi * (144 - 9) / 6, rel=1e-4)
+    assert result.views.total_bounds == pytest.approx([3 * math.sqrt(0.75), -6, 12, 6], abs=1e-6)
+    assert result.covered == pytest.approx(seen(result) / 16)
+    assert result.blind["area"].sum() == pytest.approx(1600 - seen(result))
+
+
+@pytest.mark.parametrize(
+    ("camera", "target", "wall", "hidden"),
+    [(4, 1, 2, 5), (4, 1, 1, 0), (4, 1, 4, 20), (4, 1, 3.5, 20), (1, 3, 2, 10), (2, 2, 1.9, 0)],
+)
+def test_a_wall_hides_a_band_that_follows_from_the_heights(camera, target, wall, hidden):
+    fence = layer(LineString([(10, -20), (10, 20)]), height=wall)
+    result = evaluate(
+        box(0, -1, 30, 1),
+        camera={"fov": 360, "range": 0, "height": camera},
+        obstacles=fence,
+        target_height=target,
+    )
+    assert seen(result) == pytest.approx(2 * (30 - hidden))
+
+
+def test_a_camera_drawn_just_inside_its_wall_is_moved_out_and_one_deep_inside_is_reported():
+    shed = layer(box(-10, -20, 0, 20))
+    assert seen(evaluate(at=(0, 0), buildings=shed)) == pytest.approx(800, rel=1e-5)
+    moved = evaluate(at=(-0.4, 0), buildings=shed)
+    assert seen(moved) == pytest.approx(800, rel=1e-5)
+    assert "moved to its face" in said(moved)
+    buried = evaluate(at=(-5, 0), buildings=shed)
+    assert buried.covered == 0
+    assert "deep inside a building" in buried.warnings[0]
+
+
+def test_a_camera_on_a_roof_sees_past_the_eaves():
+    result = evaluate(
+        camera={"fov": 360, "range": 100, "height": 6},
+        buildings=layer(box(-2, -2, 2, 2), height=4),
+        target_height=0,
+    )
+    assert seen(result) == pytest.approx(1600 - 12**2)
+
+
+def test_a_camera_is_not_blinded_by_its_own_pole():
+    assert evaluate(obstacles=layer(Point(0, 0))).covered == pytest.approx(100)
+
+
+def test_a_camera_on_a_wall_line_sees_the_side_that_it_faces():
+    wall = layer(LineString([(0, -20), (0, 20)]))
+    result = evaluate(camera={"azimuth": 80, "fov": 270, "range": 100}, buildings=wall)
+    assert seen(result) == pytest.approx(800, rel=1e-4)
+
+
+def test_a_directional_camera_without_a_direction_is_reported_and_sees_nothing():
+    result = evaluate(camera={"fov": 90})
+    assert result.covered == 0
+    assert np.isnan(result.cameras["azimuth"][0])
+    assert "no direction" in result.warnings[0]
+
+
+def test_lists_and_ranges_of_directions_are_several_cameras():
+    cameras = evaluate(camera={"camera:direction": "NE;170-230", "camera:angle": 20}).cameras
+    assert cameras[["azimuth", "fov", "tilt"]].values.tolist() == [[45, 90, 20], [200, 60, 20]]
+
+
+def test_density_sets_the_reach_along_the_slant_and_tilt_the_dead_zone():
+    camera = {"model": "Wide", "azimuth": 0, "height": 4.5}
+    row = evaluate(camera=camera, catalogue=CATALOGUE, density=96).cameras.iloc[0]
+    vertical = 2 * math.atan(1080 / 1920)
+    top = math.atan(3 / math.sqrt(91))
+    assert row["range"] == pytest.approx(math.sqrt(10**2 - 3**2))
+    assert row["tilt"] == pytest.approx(math.degrees(top + vertical / 2))
+    assert row["min_range"] == pytest.approx(3 / math.tan(top + vertical))
+    steep = evaluate(camera=camera | {"tilt": 60}, catalogue=CATALOGUE).cameras.iloc[0]
+    assert steep["range"] == pytest.approx(3 / math.tan(math.radians(60) - vertical / 2))
+
+
+def test_a_model_that_the_catalogue_lacks_is_refused():
+    with pytest.raises(camplace.CamPlaceError, match=r'feature 0, field "model": "tele" is not in'):
+        evaluate(camera={"model": "tele", "azimuth": 0}, catalogue=CATALOGUE)
+
+
+def test_rasters_agree_with_the_views():
+    cameras = layer(Point(-5, 0), Point(5, 0), model="wide", azimuth=[90, 270], height=1.5)
+    result = camplace.evaluate(
+        area=layer(box(-20, -10, 20, 20)),
+        buildings=layer(box(10, 10, 15, 15)),
+        existing=cameras,
+        catalogue=CATALOGUE,
+        density=48,
+        cell_size=0.25,
+    )
+    count, views, density = result.count_raster, result.view_raster, result.density_raster
+    assert count.transform == (-20, 0.25, 0, 20, 0, -0.25)
+    row, column = np.indices(count.bands.shape[1:])
+    x, y = -20 + 0.25 * column + 0.125, 20 - 0.25 * row - 0.125
+    clear = np.abs(np.abs(np.abs(x) - 5) - np.abs(y)) * np.abs(np.abs(x) + 5 - np.abs(y)) > 1e-6
+    inside = np.array([shapely.contains_xy(view, x, y) for view in result.views.geometry])
+    assert np.array_equal((views.bands == 1)[:, clear], inside[:, clear])
+    built = shapely.contains_xy(box(10, 10, 15, 15), x, y)
+    assert np.array_equal(
+        count.bands[0][clear], np.where(built, count.nodata, inside.sum(axis=0))[clear]
+    )
+    best = (inside * [960 / np.hypot(x - at, y) for at in (-5, 5)]).max(axis=0)
+    assert density.bands[0][clear & ~built] == pytest.approx(best[clear & ~built], rel=1e-5)
+    shared = shapely.intersection(*result.views.geometry).area
+    assert result.cameras["sole_area"].tolist() == pytest.approx(
+        (result.cameras["area"] - shared).tolist()
+    )
+
+
+def test_intrusions_are_the_private_ground_in_view_even_outside_the_area():
+    result = evaluate(
+        camera={"fov": 360, "range": None},
+        privacy=layer(box(30, -5, 40, 5)),
+        obstacles=layer(LineString([(25, 0), (25, 30)])),
+    )
+    assert result.intrusions["area"].tolist() == pytest.approx([50], rel=1e-3)
+    assert "private ground" in result.warnings[-1]
+
+
+def test_each_zone_is_measured_by_its_own_rules():
+    zones = layer(
+        box(0, 0, 10, 10),
+        LineString([(-10, 5), (10, 5)]),
+        Point(-5, 5),
+        box(0, 0, 4, 4),
+        views=[1, 1, 1, 2],
+    )
+    result = evaluate(camera={"azimuth": 45, "fov": 90, "range": 100}, zones=zones)
+    assert result.zone_coverage["covered"].tolist() == pytest.approx([100, 50, 0, 0], abs=0.01)
+    assert result.unmet["size"].tolist() == pytest.approx([10, 1, 16], abs=0.01)
