@@ -12,7 +12,7 @@ WALL_LINES = Option(
     "WALL_LINES",
     Kind.LAYER,
     "Walls to see",
-    "Lines drawn along the walls that matter, such as those with pictures, at most 0.5 m from them. "
+    "Lines along the walls that matter, such as those with pictures, at most 0.5 m from them. "
     "They may mark obstacles too. Without them, every wall that borders the open ground is seen, "
     "and no obstacle.",
     shapes=(LINES,),
@@ -49,6 +49,13 @@ CLEARANCE = options.length(
     "The least distance between a free-standing camera and a wall, an obstacle or the area's edge.",
     0.1,
 ).but(least=0.001)
+MIN_STRETCH = options.length(
+    "MIN_STRETCH",
+    "Shortest stretch worth a camera",
+    "Wall that a free-standing camera can only see in shorter pieces, as near the tip of a sharp "
+    "corner, is given up. Of a short wall, half is always worth one.",
+    0.05,
+).but(least=0.001)
 
 
 def _optics_agree(given: Settings) -> None:
@@ -74,8 +81,11 @@ def _places_agree(given: Settings) -> None:
         )
     if free and given["MOUNT_SPACING"]:
         raise CamPlaceError("MOUNT_SPACING has no use when cameras go anywhere. Leave it empty.")
-    if not free and given["CLEARANCE"] != CLEARANCE.default:
-        raise CamPlaceError("CLEARANCE is for free-standing cameras. Set MOUNT_ON to anywhere.")
+    for option in (CLEARANCE, MIN_STRETCH):
+        if not free and given[option.id] != option.default:
+            raise CamPlaceError(
+                f"{option.id} is for free-standing cameras. Set MOUNT_ON to anywhere."
+            )
     options.mounts_agree({**given, "NETWORK": None, "MAX_CABLE": options.MAX_CABLE.default})
 
 
@@ -100,8 +110,8 @@ WALLCAMERAS = Job(
         METHOD,
         options.CATALOGUE.but(
             help="A table of models, of which one with a fov of 360 takes the place of range and "
-            "dead zone. Its range is where it still gives the pixel density; its dead zone is where "
-            "it looks down on the wall at less than the least angle, or its min_range if that is more."
+            "dead zone. It reaches as far as it gives the pixel density. Its dead zone is where it "
+            "looks down the wall at less than the least angle, or its min_range if that is more."
         ),
         MODEL,
         options.DENSITY,
@@ -115,9 +125,15 @@ WALLCAMERAS = Job(
         options.MOUNTS,
         options.MOUNT_SPACING,
         CLEARANCE,
+        MIN_STRETCH,
         options.NO_MOUNT,
         options.EXISTING,
-        *options.SEARCH,
+        options.TIME_LIMIT.but(
+            help="Moving the cameras may take 40 % of it, and the solver a quarter of what is then "
+            "left. Reading the site, the first candidates and the final check come on top."
+        ),
+        options.SEED,
+        options.SOLVER,
     ),
     (
         outputs.CAMERAS.but(
@@ -132,7 +148,7 @@ WALLCAMERAS = Job(
             "Every stretch of wall, with the open ground on its left. Fields: seen, camera (the "
             "nearest that sees it), length, and the reason if none can: no_mount (only from where "
             "no camera may go), angle (only too obliquely), dead_zone (only from too near), narrow "
-            "(no room before it), glimpse (only under 5 cm at a time).",
+            "(no room before it), glimpse (only in pieces too short to be worth a camera).",
             LINES,
             main=True,
         ),

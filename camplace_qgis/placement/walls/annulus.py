@@ -38,6 +38,6 @@ def leg(hypotenuse: Array | float, other: Array | float) -> Array:
 
 
 def half_width(front: Array, far: Array | float, angle: float) -> Array:
-    """Return how far along a wall, to each side, cameras see that stand `front` metres before it."""
+    """Return how far to each side cameras see along a wall from `front` metres before it."""
     slope = math.tan(math.radians(angle))
     return np.minimum(leg(far, front), front / slope) if slope else leg(far, front)

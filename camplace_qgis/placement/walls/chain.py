@@ -96,7 +96,7 @@ class Run:
         return np.where(right, np.sign(self.turns), _STRAIGHT_ON)
 
     def step(self, annulus: Annulus, done: Array) -> tuple[Array, Array]:
-        """Place the next camera of walks that have `done` metres; return it and their new metres."""
+        """Return the next camera of walks that have `done` metres, and their new metres."""
         laps, at = np.divmod(done + 1e-9, self.ends[-1])
         wall = np.searchsorted(self.ends, at, "right")
         end = laps * self.ends[-1] + self.ends[wall]
@@ -123,7 +123,7 @@ class Run:
     def walk(
         self, annulus: Annulus, starts: Array, progress: Progress
     ) -> tuple[Array, Array, Array]:
-        """Walk once round from each start. Returns the positions, their count, and metres to spare."""
+        """Walk round from each start. Returns the positions, their count and the spare metres."""
         done, goal = starts.copy(), starts + self.ends[-1]
         steps, counts = [], np.zeros(len(starts), dtype=np.int64)
         while (walking := done < goal - 1e-9).any():

@@ -23,7 +23,7 @@ from .annulus import Annulus
 
 @dataclass(frozen=True)
 class Equipment:
-    """The `model` of every new camera, the whole `catalogue`, and the settings that they work under."""
+    """The `model` of every new camera, the whole `catalogue`, and the settings of the run."""
 
     model: Model
     catalogue: list[Model]
@@ -90,8 +90,9 @@ def read_equipment(given: Settings, progress: Progress) -> Equipment:
         name, own = equipment.model.name, equipment.annulus()
         if own.near >= own.far:
             raise CamPlaceError(
-                f'"{name}" sees no wall: it gives {given["DENSITY"]:g} px/m only to {own.far:.2f} m, '
-                f"and its dead zone reaches {own.near:.2f} m. Lower DENSITY, MOUNT_HEIGHT or MIN_ANGLE."
+                f'"{name}" sees no wall: it gives {given["DENSITY"]:g} px/m only to '
+                f"{own.far:.2f} m, and its dead zone reaches {own.near:.2f} m. Lower DENSITY, "
+                "MOUNT_HEIGHT or MIN_ANGLE."
             )
         progress.log(
             f'"{name}" takes the place of MIN_RANGE and RANGE: it sees from {own.near:.2f} m to '

@@ -49,15 +49,14 @@ def _scout(given: Settings, progress: Progress) -> tuple[Site, Scout, Cameras]:
         remedy = "Raise RANGE, lower MIN_RANGE or MIN_ANGLE, or check UNITS."
         raise limits.refuse(count, _MOST_CAMERAS, "cameras", remedy)
 
-    room = standing_room(site, annulus.clearance)
-    progress.check()
+    room, within = standing_room(site, annulus, progress.aside())
     allowed, fixed = shapely.MultiPolygon(), equipment.at(np.zeros((0, 2)))
     if given["MOUNT_ON"] != "anywhere":
         mounts = place_mounts(given, site, annulus.far, progress)
         fixed = equipment.at(mounts.xy, mounts.height, mounts.cost)
     else:
         banned = forbidden(given, site, progress)
-        allowed = areal(room.difference(banned))
+        allowed = areal(within.difference(banned))
         if given["MOUNTS"] is not None:
             only = {**given, "MOUNT_ON": "mounts", "NO_MOUNT": None}
             mounts = place_mounts(only, site, annulus.far, progress)
@@ -68,7 +67,8 @@ def _scout(given: Settings, progress: Progress) -> tuple[Site, Scout, Cameras]:
     if (fixed.cost != equipment.model.cost).any():
         progress.log("The mounts' costs count in COST, but the plan is for the fewest cameras.")
     step = positions.step_for(faces, annulus, site.ground.area)
-    return site, Scout(Survey(site.walls, faces, annulus), equipment, room, allowed, step), fixed
+    survey = Survey(site.walls, faces, annulus)
+    return site, Scout(survey, equipment, room, allowed, step, given["MIN_STRETCH"]), fixed
 
 
 def _chain_applies(given: Settings, site: Site, faces: Faces, progress: Progress) -> bool:
@@ -135,7 +135,8 @@ def _plan(
                 + "."
             )
         if given["METHOD"] == "chain":
-            progress.log("The chain needs no search: SEED and SOLVER have no effect on it.")
+            if given["SEED"] or given["SOLVER"] != "auto":
+                progress.log("The chain needs no search: SEED and SOLVER have no effect on it.")
             found = pool[start], search.bound(start)
         else:
             found = search.general(start, scout if free else None)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import shapely
@@ -12,7 +11,8 @@ from shapely import Geometry
 from ...arrays import Array, ranges
 from ...progress import Progress
 from ...site.model import Site
-from ...site.shapes import areal, merged
+from ...site.shapes import areal
+from ...visibility.views import union
 from ..cameras import Cameras
 from ..coverage import clip
 from . import positions
@@ -22,10 +22,9 @@ from .selection import Core, core_of
 from .stretches import DUST, Stretches
 from .survey import Survey
 
-#: Wall that can only be seen fewer metres at a time than this is given up. Towards the tip of a
-#: sharp corner each camera sees less than the last, and no number of them would be enough.
-GLIMPSE = 0.05
 _ROUNDS = 16
+#: Metres inside the ends of a gap at which it is probed.
+_INSET = 0.002
 #: Square metres that are too few to stand in.
 _NO_ROOM = 1e-8
 
@@ -52,12 +51,16 @@ class Pool:
         return core_of(self.cameras.xy, self.seen, goal, progress)
 
 
-def standing_room(site: Site, clearance: float) -> Geometry:
-    """Return the open ground that is clear of every wall."""
+def standing_room(site: Site, annulus: Annulus, progress: Progress) -> tuple[Geometry, Geometry]:
+    """Return the ground that is clear of every wall, and the part of it that is in the area."""
     # A hair less, so that a camera placed exactly at the clearance is inside.
-    margin = clearance - DUST
-    lines = site.blockers.shape[~site.blockers.solid]
-    return areal(site.ground.buffer(-margin).difference(merged(shapely.buffer(lines, margin))))
+    margin = annulus.clearance - DUST
+    taken = union(shapely.buffer(site.blockers.shape, margin), progress)
+    within = areal(site.area.buffer(-margin).difference(taken))
+    if site.indoor:
+        return within, within
+    progress.check()
+    return areal(site.area.envelope.buffer(annulus.far).difference(taken)), within
 
 
 @dataclass(frozen=True)
@@ -71,11 +74,8 @@ class Scout:
     allowed: Geometry
     #: The distance between generated positions.
     step: float
-
-    @cached_property
-    def _prepared(self) -> Geometry:
-        shapely.prepare(self.allowed)
-        return self.allowed
+    #: The shortest stretch that is worth a camera.
+    glimpse: float
 
     def pool(self, cameras: Cameras, progress: Progress) -> Pool:
         """Find what cameras see."""
@@ -83,11 +83,12 @@ class Scout:
 
     def at(self, xy: Array, progress: Progress) -> Pool:
         """Return free-standing cameras at those points where one is allowed."""
-        allowed = shapely.contains_xy(self._prepared, *xy.T)
+        shapely.prepare(self.allowed)
+        allowed = shapely.contains_xy(self.allowed, *xy.T)
         return self.pool(self.equipment.at(xy[allowed]), progress)
 
     def vantages(self, places: Array, limits: Annulus, on: Geometry, progress: Progress) -> Array:
-        """Return the part of some ground from which each place is seen; None if there is none."""
+        """Return the part of some ground from which each place is seen, or None."""
         regions = self.survey.vantages(places, limits, progress)
         shapely.prepare(on)
         for index, region in enumerate(regions):
@@ -97,15 +98,20 @@ class Scout:
         return regions
 
     def _in_earnest(self, seen: Stretches) -> Stretches:
-        """Return the wall of which more than a glimpse is seen."""
+        """Return the wall of which more than a glimpse is seen.
+
+        Towards the tip of a sharp corner each camera sees less than the last, and no number of
+        them would be enough.
+        """
         faces = self.survey.faces
-        return seen[seen.lengths >= np.minimum(GLIMPSE, faces.lengths[faces.index(seen.lo)] / 2)]
+        halves = faces.lengths[faces.index(seen.lo)] / 2
+        return seen[seen.lengths >= np.minimum(self.glimpse, halves)]
 
     def _probes(self, gaps: Stretches) -> Array:
-        """Return places in gaps: near both ends, in the middle, and at each multiple of the step."""
+        """Return places in gaps: near both ends, in the middle, and at every step."""
         first, last = np.ceil(gaps.lo / self.step), np.floor(gaps.hi / self.step)
         regular = ranges(first.astype(np.int64), (last - first + 1).astype(np.int64)) * self.step
-        inset = np.minimum(gaps.lengths / 4, GLIMPSE / 5)
+        inset = np.minimum(gaps.lengths / 4, _INSET)
         places = np.concatenate([gaps.lo + inset, gaps.middles, gaps.hi - inset, regular])
         return np.asarray(places[Stretches.of(gaps.lo + DUST, gaps.hi - DUST).depth(places) > 0])
 

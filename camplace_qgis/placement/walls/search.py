@@ -19,8 +19,10 @@ from .stretches import Stretches
 _SCATTER = 20
 #: The refinement stops after so many rounds in a row that save no camera.
 _PATIENCE = 5
+#: Moves of the local search for each camera. A plan of few needs far less: the solver proves it.
+_MOVES, _FEW = 100, 15
 #: The shares of the time left that the refinement may take, and then the solver.
-_REFINING, _SOLVING = 0.6, 0.3
+_REFINING, _SOLVING = 0.4, 0.25
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ class Search:
         """Return a number of cameras that any plan from the pool needs, without a search."""
         core = self.pool.core(self.goal, self.progress)
         clock = self.optimiser.clock.share(_SOLVING)
-        return round(CoverAll(core.problem, 0, self.rng).relax(core.heirs(plan), clock))
+        relaxed = CoverAll(core.problem, 0, self.rng).relax(core.heirs(plan), clock)
+        return max(round(relaxed), core.apart(self.progress))
 
     def _two_plans(self, pool: Pool, start: Array, clock: Clock) -> list[Array]:
         """Search locally from nothing and from `start`. The better plan comes first."""
@@ -53,8 +56,10 @@ class Search:
         plans = []
         for begin in (start[:0], core.heirs(start)):
             plan = self.optimiser.complete(core.problem, 0, begin)
-            moves = len(plan) * min(4 * len(plan), 100)
-            plan = CoverAll(core.problem, 0, self.rng).improve(plan, moves, 1, clock)
+            task = CoverAll(core.problem, 0, self.rng)
+            moves = len(plan) * (_MOVES if len(plan) >= _FEW else _MOVES // 20)
+            # Another round gains more than a longer search, so a slow search is cut short.
+            plan = task.improve(plan, moves, 1, clock.share(0.1))
             plans.append(core.candidates[plan])
         return sorted(plans, key=len)
 
@@ -91,4 +96,5 @@ class Search:
             pool, start = self.refined(start, scout)
         core = pool.core(self.goal, self.progress)
         found = self.optimiser.cheapest(core.problem, start=core.heirs(start), share=_SOLVING)
-        return pool[core.candidates[found.chosen]], round(found.bound)
+        bound = max(round(found.bound), 0 if found.proven else core.apart(self.progress))
+        return pool[core.candidates[found.chosen]], bound

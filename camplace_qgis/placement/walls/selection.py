@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 
 from ...arrays import Array, Rows, batches, offsets, owners, ranges
 from ...cover import Packing, Problem
-from ...cover.bits import WORD
+from ...cover.bits import WORD, entries
 from ...progress import Progress
 from .stretches import DUST, Stretches
 
@@ -117,6 +117,20 @@ class Core:
     def heirs(self, plan: Array) -> Array:
         """Return a plan, made of any candidates, as one of the problem that is no worse."""
         return np.setdiff1d(self.heir[plan], [-1])
+
+    def apart(self, progress: Progress) -> int:
+        """Count some witnesses of which no candidate sees two: a bound that takes no search."""
+        sets, columns = self.problem.sets, self.problem.columns
+        left, count = self.problem.attainable.copy(), 0
+        for word in range(len(left)):
+            progress.check()
+            own = slice(*columns.indptr[word : word + 2])
+            while bits := int(left[word]):
+                lowest = np.uint64(bits & -bits)
+                at, _ = entries(sets, columns.indices[own][columns.data[own] & lowest > 0])
+                np.bitwise_and.at(left, sets.indices[at], ~sets.data[at])
+                count += 1
+        return count
 
 
 def core_of(xy: Array, seen: Stretches, goal: Stretches, progress: Progress) -> Core:

@@ -22,7 +22,7 @@ _PIECE, _MOST_PIECES = 0.25, 5000
 
 
 def _by_nearest(plan: Pool, faces: Faces) -> Stretches:
-    """Share the wall out: where views overlap, it goes to the camera nearest the overlap's middle."""
+    """Share the wall out: an overlap of views goes to the camera nearest its middle."""
     cells = plan.seen.cells()
     parts = plan.seen.within(cells)
     distance = norm(faces.points(parts.middles) - plan.cameras.xy[parts.owner])
