@@ -37,7 +37,7 @@ INCLUSION = Job(
         *options.SITE,
         options.CELL_SIZE.but(
             help="The cells of which nodes are made. Automatic if left empty: the finest that "
-            "gives at most 20,000 or so cells and 4,000 nodes, and coarser among many walls.",
+            "gives at most 20,000 cells and 4,000 nodes, and coarser among many walls.",
             advanced=False,
         ),
         *options.SEARCH,

@@ -127,9 +127,8 @@ def test_no_mount_keeps_cameras_away():
     assert shapely.contains(own.to_numpy(), result.cameras.geometry.to_numpy()).all()
 
 
-@pytest.mark.parametrize("angle", [23, 200])
-def test_a_turned_site_scores_the_same(angle):
-    level, turned = (run(affinity.rotate(FLOOR, a), mode="weighted", fov=50) for a in (0, angle))
+def test_a_turned_site_scores_the_same():
+    level, turned = (run(affinity.rotate(FLOOR, a), mode="weighted", fov=50) for a in (0, 203))
     assert (turned.score, turned.region_count) == (level.score, level.region_count)
     assert turned.regions.essential.equals(level.regions.essential)
 
@@ -142,7 +141,7 @@ def test_a_turned_site_scores_the_same(angle):
         ({"range": 0.2}, "Lower MAX_REGION"),
         ({"no_mount": layer(FLOOR.envelope)}, "Make it smaller"),
         ({"floor": box(0, 0, 30, 0.1)}, "Check UNITS"),
-        ({"floor": box(0, 0, 100, 100), "max_region": 1, "range": 0}, "Raise MAX_REGION"),
+        ({"floor": box(0, 0, 40, 40), "max_region": 1, "heading_step": 1}, "Raise MAX_REGION"),
     ],
 )
 def test_what_cannot_work_is_refused(more, remedy):

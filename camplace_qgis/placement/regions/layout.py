@@ -16,7 +16,7 @@ from ...site.shapes import LINE, areal, explode, merged
 CLUTTER = 1.0
 #: Metres within which two shapes touch.
 _TOUCH = 0.01
-_CRACK = 1e-5
+_BEYOND = 1e-5
 
 
 @dataclass(frozen=True)
@@ -37,15 +37,11 @@ class Layout:
         own, _ = others.query(shapes[small], "dwithin", distance=_TOUCH)
         minor[small] = np.bincount(own, minlength=len(small)) == 1
         blockers, clutter = site.blockers[~minor], merged(shapes[minor & site.blockers.solid])
-        area = site.area
-        if not site.sealed:
-            # Rounding leaves cracks between rooms, which would shut the doors in their walls.
-            area = area.buffer(_CRACK, join_style="mitre").buffer(-_CRACK, join_style="mitre")
-        free = areal(area.difference(merged(blockers.shape[blockers.solid])))
+        free = areal(site.area.difference(merged(blockers.shape[blockers.solid])))
         shapely.prepare(free)
         lines = blockers.shape[~blockers.solid]
         # A wall keeps a little of what lies beyond the free space, so that it still meets its edge.
-        around = free.buffer(_CRACK, join_style="mitre")
+        around = free.buffer(_BEYOND, join_style="mitre")
         shapely.prepare(around)
         lines = shapely.intersection(lines[shapely.intersects(around, lines)], around)
         return cls(free, explode(lines).of(LINE).shape, clutter)

@@ -24,8 +24,8 @@ from .frame import Frame
 MOST_NODES, MOST_CELLS = 12_000, 4_000_000
 #: Pairs of a free cell and a wall, since each cell sweeps every wall.
 MOST_PAIRS = 300_000_000
-#: An automatic cell grows until it is within the first two, or has no more cells than nodes.
-_EASY_NODES, _EASY_PAIRS = 4000, 10_000_000
+#: An automatic cell grows until it is within these. So few cells as nodes are always quick enough.
+_EASY_NODES, _EASY_CELLS, _EASY_PAIRS = 4000, 20_000, 10_000_000
 #: Centres move by these shares of a cell, so that none lies on a wall that follows the grid, and
 #: no line between two goes exactly through a corner.
 _NUDGE = (0.01, 0.01 * (math.sqrt(5) - 1) / 2)
@@ -129,8 +129,8 @@ def _coarser(cell: float, excess: float) -> str:
 
 def _is_easy(nodes: Nodes) -> bool:
     cells = int(nodes.cells.sum())
-    quick = cells * len(nodes.walls) <= _EASY_PAIRS or cells <= _EASY_NODES
-    return quick and len(nodes) <= _EASY_NODES
+    quick = max(_EASY_NODES, min(_EASY_CELLS, _EASY_PAIRS / max(len(nodes.walls), 1)))
+    return cells <= quick and len(nodes) <= _EASY_NODES
 
 
 def find_nodes(site: Site, frame: Frame, cell: float | None, progress: Progress) -> Nodes:

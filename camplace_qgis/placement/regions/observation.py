@@ -34,7 +34,7 @@ from .frame import Frame
 from .partition import Regions
 
 #: Pairs of a candidate and a region in its range, counted before any wall hides one.
-MOST_PAIRS = 100_000_000
+MOST_PAIRS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,8 @@ class Observation:
     #: The region in which each stands.
     region: Array
     matrix: sparse.csr_matrix
+    #: The regions with neighbours together, in which order they pack into the fewest words.
+    order: Array
 
     @property
     def reachable(self) -> Array:
@@ -126,7 +128,7 @@ def observe(
         )
     progress.log(f"{len(candidates):,} candidate cameras, at the centres of {count:,} regions.")
     progress.step(1)
-    return Observation(candidates.cameras, region, matrix)
+    return Observation(candidates.cameras, region, matrix, targets.tree.indices)
 
 
 def region_worth(min_gain: int, cost: Array) -> float:
@@ -143,10 +145,13 @@ def choose(observation: Observation, penalty: Array, optimiser: Optimiser) -> Ch
 
     A region with an infinite penalty is observed. One that no candidate observes does not count.
     """
-    wanted = np.flatnonzero(observation.reachable & (penalty > 0))
+    wanted = observation.order[(observation.reachable & (penalty > 0))[observation.order]]
     matrix, penalty, cost = observation.matrix[:, wanted], penalty[wanted], observation.cameras.cost
     optional = np.flatnonzero(np.isfinite(penalty))
     stand_ins = sparse.identity(len(wanted), format="csr")[optional]
     rows, costs = sparse.vstack([matrix, stand_ins]), np.append(cost, penalty[optional])
-    found = optimiser.cheapest(Problem.from_matrix(rows.tocsr(), costs, required=True))
+    optimiser.progress.check()
+    problem = Problem.from_matrix(rows.tocsr(), costs, required=True)
+    optimiser.progress.check()
+    found = optimiser.cheapest(problem)
     return Choice(found.chosen[found.chosen < len(cost)], found.cost, found.bound, found.proven)

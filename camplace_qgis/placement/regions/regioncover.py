@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -85,10 +86,13 @@ def _skeleton_outputs(site: Site, skeleton: Callable[[], Skeleton]) -> dict[str,
 def _verdict(outputs: dict[str, Any], choice: Choice, observed: Array, weighted: bool) -> str:
     count, priced = outputs["CAMERA_COUNT"], outputs["COST"] != outputs["CAMERA_COUNT"]
     cameras = counted(count, "camera") + f" costing {amount(outputs['COST'])}" * priced
-    if weighted:
-        least = f"scores less than {amount(choice.bound)}, and this one {amount(choice.score)}"
+    bound = amount(math.floor(choice.bound * 100 + 1e-6) / 100)
+    if not weighted:
+        least = f"{'costs less' if priced else 'has fewer'} than {bound}"
+    elif choice.proven:
+        least = "scores better"
     else:
-        least = f"{'costs less' if priced else 'has fewer'} than {amount(choice.bound)}"
+        least = f"scores less than {bound}, against this one's {amount(choice.score)}"
     return (
         f"{cameras} observe{'s' * (count == 1)} {np.count_nonzero(observed):,} of "
         f"{counted(len(observed), 'region')} and {outputs['COVERED']:.1f} % of the open ground; "
