@@ -33,8 +33,10 @@ _TARGETS, _POSITIONS = 6000, 600
 _HEADINGS, _STARTS = 8, 8
 #: Guards move in steps between these shares of the room's size.
 _STEPS = (0.05, 1e-6)
-#: A gain below this share of the area is not worth a move.
-_GAIN = 1e-9
+#: The most steps in one climb, which could otherwise creep along a ridge.
+_MOVES = 40
+#: Gains below these shares of the area are not worth a move, and another round of moves.
+_GAIN, _SETTLED = 1e-9, 1e-4
 
 
 @dataclass(frozen=True)
@@ -121,7 +123,9 @@ def _moves(room: Room, rules: Rules, guard: Guards, share: float) -> Guards:
 def _climb(room: Room, rules: Rules, guard: Guards, wanted: Geometry, clock: Clock) -> Guards:
     """Move one guard, in ever smaller steps, to see more of some ground."""
     share = _STEPS[0]
-    while share > _STEPS[1] and not clock.out():
+    for _ in range(_MOVES):
+        if share < _STEPS[1] or clock.out():
+            break
         moves = _moves(room, rules, guard, share)
         gains = shapely.area(shapely.intersection(room.fresh_views(moves), wanted))
         if gains.max() > gains[0] + _GAIN * room.shape.area:
@@ -134,7 +138,7 @@ def _climb(room: Room, rules: Rules, guard: Guards, wanted: Geometry, clock: Clo
 def _settled(room: Room, rules: Rules, guards: Guards, clock: Clock) -> Guards:
     """Let each guard in turn climb on what the others miss, until that gains next to nothing."""
     before = np.inf
-    while (blind := shapely.area(room.unseen(guards)).sum()) < before - 1e-5 * room.shape.area:
+    while (blind := shapely.area(room.unseen(guards)).sum()) < before - _SETTLED * room.shape.area:
         before = blind
         for _ in range(len(guards)):
             if clock.out():

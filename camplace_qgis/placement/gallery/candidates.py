@@ -87,20 +87,22 @@ def positions(room: Room, witnesses: Fans, where: str) -> Guards | None:
     return Guards.join([middles[same], room.corner_guards, corners])
 
 
-def _starts(angles: Array, span: float) -> Array:
+def _starts(angles: Array, span: float, *, straddles: bool) -> Array:
     """Return where half turns start that hold as many of some directions as any can.
 
-    Directions are in degrees from the start of a wedge of `span`, which the half turns stay in.
+    Directions are in degrees from the start of a wedge of `span`. A half turn that `straddles`
+    the solid behind a reflex corner looks along both of its walls.
     """
     first = np.sort(np.where(angles > (span + 360) / 2, 0, angles))
-    around = np.concatenate([first, first + 360]) if span == 360 else first
+    around = np.concatenate([first, first + 360]) if straddles else first
     last = np.searchsorted(around, first + 180 + _ROUNDING, "right") - 1
     gains = np.diff(last, prepend=-1) > 0
     early, late = around[last[gains]] - 180, first[gains]
-    if span < 360:
-        early, late = np.clip([early, late], 0, span - 180)
-        return np.concatenate([[0, span - 180], (early + late) / 2, early, late])
-    return np.asarray((early + late) / 2)
+    if span == 360:
+        return np.asarray((early + late) / 2)
+    within = early <= span - 180 + _ROUNDING
+    early, late = np.where(within, np.clip([early, late], 0, span - 180), [early, late])
+    return np.concatenate([[0, span - 180], (early + late) / 2, early, late])
 
 
 def halved(room: Room, witnesses: Fans, guards: Guards) -> Guards:
@@ -117,9 +119,10 @@ def halved(room: Room, witnesses: Fans, guards: Guards) -> Guards:
     apart = norm(offset) > TOUCH
     angles = ((azimuth_of(offset) - wide.start[seen.row]) % 360)[apart]
     bounds = offsets(np.bincount(seen.row[apart], minlength=len(wide)))
+    free = guards.span[~narrow] == 360
     for index, (xy, start, span) in enumerate(zip(wide.xy, wide.start, wide.span)):
         room.progress.check()
-        starts = _starts(angles[bounds[index] : bounds[index + 1]], span)
+        starts = _starts(angles[bounds[index] : bounds[index + 1]], span, straddles=free[index])
         starts = starts[np.sort(np.unique(starts, return_index=True)[1])]
         found.append(Guards.at(np.tile(xy, (len(starts), 1)), start + starts, 180))
     return Guards.join(found)

@@ -11,6 +11,7 @@ from ...progress import Progress
 from ...site.model import Site
 from ...site.shapes import areal, merged
 from ...site.walls import Walls
+from .room import Room
 
 #: Metres of thickness that a wall drawn as a line gets, so that its two faces are two walls.
 THICKNESS = 0.002
@@ -33,6 +34,11 @@ def enclosed(site: Site, progress: Progress) -> Site:
         ground = areal(ground.difference(merged(thick)))
     walls = Walls.around(ground)
     return replace(site, area=ground, blockers=site.blockers[:0], walls=walls, sealed=True)
+
+
+def room_of(site: Site, progress: Progress) -> Room:
+    """Return the room of an enclosed site."""
+    return Room(site.ground, progress, 10 * _REPROJECTED * (clearance(site) > 1e-10))
 
 
 def clearance(site: Site) -> float:

@@ -12,8 +12,8 @@ import shapely
 
 from ...errors import CamPlaceError
 from ...jobs import options
-from ...layers import Settings
-from ...progress import Progress
+from ...layers import Layer, Settings
+from ...progress import SILENT, Progress
 from ...site.build import build_site
 from ...site.plane import Plane
 from ...visibility.sight import Sight
@@ -21,21 +21,28 @@ from ...wording import counted
 from ..cameras import Cameras
 from ..coverage import Coverage
 from ..plans import log_ending, optimiser_for
-from ..results import plan_outputs
+from ..results import blind_layer, plan_outputs
 from .budget import Best, most_area
 from .candidates import Rules
 from .colouring import Colouring, guarantee
-from .floor import clearance, enclosed
+from .floor import clearance, enclosed, room_of
 from .guards import Plan, Search
 from .overlay import visibility_cells
 from .room import Guards, Room, joined
-from .witnesses import blind_witnesses, seen_pairs, sightings
+from .witnesses import blind_witnesses, cores_of, seen_pairs, sightings
 
 #: The most crossings of sight lines for which the cells are drawn.
 _CELLS = 250_000
 #: Per cent by which a coverage may fall short of its bound through rounding alone.
 _ROUNDING = 1e-4
 _PLACES = {"vertices": "on the vertices", "boundary": "on the boundary", "anywhere": "anywhere"}
+
+
+def _blind_layer(coverage: Coverage) -> gpd.GeoDataFrame:
+    """Return the blind ground without the long hairlines that rounding leaves between views."""
+    blind = blind_layer(coverage, None)
+    shapes = coverage.sight.site.plane.project(Layer("BLIND", blind), SILENT)
+    return blind[~shapely.is_empty(cores_of(shapes))].reset_index(drop=True)
 
 
 def _cell_layer(room: Room, plane: Plane, guards: Guards) -> gpd.GeoDataFrame:
@@ -75,7 +82,7 @@ def _witness_layer(search: Search, plane: Plane, guards: Guards) -> gpd.GeoDataF
     every = joined([search.witnesses, search.checks])
     seen = sightings(search.room, every, guards)
     counts = seen.getnnz(axis=0).astype(int)
-    only = np.where(counts == 1, seen.T @ np.arange(1, len(guards) + 1), None)
+    only = np.where(counts == 1, seen.T @ np.arange(1, len(guards) + 1), np.nan)
     return plane.frame(
         shapely.points(every.eyes.xy),
         witness=np.arange(1, len(every) + 1),
@@ -122,8 +129,10 @@ def _verdict(given: Settings, outputs: dict[str, Any], *, whole: bool) -> str:
         return f"{guards} every point, and no fewer {place} can."
     if whole:
         return f"{guards} every point; any plan with guards {place} needs at least {bound:,}."
-    most = outputs["UPPER_BOUND"]
-    limit = f", and no others {place} see more than {most:.1f} %" * (most < 100 - _ROUNDING)
+    most = np.ceil(10 * outputs["UPPER_BOUND"]) / 10
+    limit = f", and no others {place} see more than {most:.1f} %" * bool(most < 100)
+    if outputs["STATUS"] == "optimal":
+        limit = f", the most that guards {place} can"
     return (
         f"{guards} {outputs['COVERED']:.1f} % of the open ground{limit}; "
         f"seeing every point takes at least {bound:,}."
@@ -134,7 +143,7 @@ def art_gallery(given: Settings, progress: Progress) -> dict[str, Any]:
     """Return the fewest guards that see every point, or the `BUDGET` guards that see the most."""
     _log_unused(given, progress)
     site = enclosed(build_site(given, progress.part(0, 0.05), walled=True), progress)
-    room, plane = Room(site.ground, progress), site.plane
+    room, plane = room_of(site, progress), site.plane
     colouring, enough = Colouring(room), guarantee(room)
     progress.log(
         f"The outline has {len(room.outline):,} vertices; by three-colouring, "
@@ -145,7 +154,8 @@ def art_gallery(given: Settings, progress: Progress) -> dict[str, Any]:
     guards, fov = best.guards if best else plan.guards, given["FOV"]
     xy, azimuth = room.inset(guards, clearance(site)), guards.azimuth * (fov < 360)
     cameras = Cameras.at(xy, azimuth=azimuth, fov=fov)
-    outputs = plan_outputs(Coverage(Sight(site), cameras, progress=progress.part(0.9, 1)))
+    coverage = Coverage(Sight(site), cameras, progress=progress.part(0.9, 1))
+    outputs = plan_outputs(coverage)
     most = max(100 * best.ceiling / room.shape.area, outputs["COVERED"]) if best else 100.0
     attained = most - outputs["COVERED"] < _ROUNDING
     proven = attained and (most < 100 if best else plan.proven)
@@ -154,6 +164,7 @@ def art_gallery(given: Settings, progress: Progress) -> dict[str, Any]:
         "UPPER_BOUND": min(most, 100),
         "GUARANTEE": enough,
         "STATUS": "optimal" if proven else "feasible",
+        "BLIND": partial(_blind_layer, coverage),
         "CELLS": partial(_cell_layer, room, plane, guards),
         "TRIANGLES": partial(
             _triangle_layer, colouring, plane, used=given["METHOD"] == "colouring"

@@ -71,12 +71,11 @@ def _crossings(room: Room, lines: Array, first: int) -> Iterator[Crossings]:
         with np.errstate(divide="ignore", invalid="ignore"):
             on_i, on_j = cross(gap, other) / sine, cross(gap, one) / sine
         meet = (np.abs(sine) > _PARALLEL) & (np.minimum(on_i, on_j) >= -TOUCH)
-        meet = np.flatnonzero(meet & (on_i <= length[i] + TOUCH) & (on_j <= length[j] + TOUCH))
+        meet &= (on_i <= length[i] + TOUCH) & (on_j <= length[j] + TOUCH)
         i, j, on_i, on_j, sine = (each[meet] for each in (i, j, on_i, on_j, sine))
         xy = a[i] + on_i[:, None] * unit[i]
-        pairs = ((i, j), (on_i, on_j), (sine > 0, sine < 0))
         cornered = room.corner_tree.query(xy, distance_upper_bound=2 * TOUCH)[0] <= TOUCH
-        yield Crossings(*(np.column_stack(pair) for pair in pairs), xy, cornered)
+        yield Crossings(np.c_[i, j], np.c_[on_i, on_j], np.c_[sine > 0, sine < 0], xy, cornered)
 
 
 def _all_crossings(room: Room, lines: Array, first: int, most: int) -> Crossings | None:
@@ -121,10 +120,10 @@ def light_corners(room: Room, witnesses: Fans, *, on_walls: bool) -> Array | Non
     never = np.zeros_like(stops.enters)
     enters = np.concatenate([found.enters, never, ~never])
     peaks = _peaks(line.ravel(), along.ravel(), enters.ravel()).reshape(-1, 2)[: len(found)]
-    return distinct(found.xy[peaks[:, 0] & (peaks[:, 1] | on_walls)])
+    return _distinct(found.xy[peaks[:, 0] & (peaks[:, 1] | on_walls)])
 
 
-def distinct(xy: Array) -> Array:
+def _distinct(xy: Array) -> Array:
     """Drop the points that repeat another but for rounding."""
     return np.asarray(xy[np.unique(xy.round(10), axis=0, return_index=True)[1]])
 

@@ -74,6 +74,8 @@ class Room:
     shape: Geometry
     #: Only asked whether to stop.
     progress: Progress
+    #: Metres that witnesses keep from the walls, if rounding has bent lines that were straight.
+    margin: float = 0.0
     _views: dict[bytes, Geometry] = field(default_factory=dict, repr=False)
 
     @cached_property
@@ -102,7 +104,8 @@ class Room:
         """Sweep from each guard: first among the nearest walls, and farther only if they let it."""
         whole = 1.01 * np.hypot(*np.ptp(self.outline.xy, axis=0))
         reach = whole * min(1, np.sqrt(_NEAR_WALLS / len(self.walls) / 8))
-        left, parts, done = np.arange(len(guards)), [], []
+        parts: list[Fans] = []
+        left, done = np.arange(len(guards)), []
         while len(left) or not parts:
             some, last = guards[left], reach > whole / 3
             eyes = Eyes.at(some.xy, whole if last else reach, 0, some.start, some.span)

@@ -8,6 +8,7 @@ leaves no sliver at a nearly straight corner. All tests of side are exact.
 
 from __future__ import annotations
 
+import heapq
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -141,23 +142,29 @@ def _ears(xy: Array, progress: Progress) -> Iterator[tuple[int, int, int]]:
     points, count = xy.tolist(), len(xy)
     before, after = [count - 1, *range(count - 1)], [*range(1, count), 0]
     x, y = xy.T.copy()
-    corner, left, tried = 0, count, 0
-    while left > 2:
-        progress.step(1 - left / count)
+
+    def entry(corner: int) -> tuple[float, int, int, int]:
         a, c = before[corner], after[corner]
-        ear = [points[a], points[corner], points[c]]
-        (west, _, east), (south, _, north) = map(sorted, zip(*ear))
-        if turn(*ear) > 0 and not _holds_any(
-            ear, xy[(x >= west) & (x <= east) & (y >= south) & (y <= north)]
-        ):
-            yield a, corner, c
-            after[a], before[c], x[corner] = c, a, np.inf
-            # Skipping a corner avoids fans, which would take many flips to undo.
-            corner, left, tried = after[c], left - 1, 0
-        elif tried > left:
+        return math.dist(points[a], points[c]), a, corner, c
+
+    # The shortest cut goes first: that avoids fans, which would take many flips to undo.
+    left = count
+    while left > 2:
+        waiting, had = sorted(map(entry, np.flatnonzero(np.isfinite(x)).tolist())), left
+        while waiting and left > 2:
+            progress.step(1 - left / count)
+            _, a, corner, c = heapq.heappop(waiting)
+            ear = [points[a], points[corner], points[c]]
+            if (before[corner], after[corner]) != (a, c) or np.isinf(x[corner]) or turn(*ear) <= 0:
+                continue
+            (west, _, east), (south, _, north) = map(sorted, zip(*ear))
+            if not _holds_any(ear, xy[(x >= west) & (x <= east) & (y >= south) & (y <= north)]):
+                yield a, corner, c
+                after[a], before[c], x[corner], left = c, a, np.inf, left - 1
+                heapq.heappush(waiting, entry(a))
+                heapq.heappush(waiting, entry(c))
+        if left == had:
             raise CamPlaceError(_INVALID)
-        else:
-            corner, tried = c, tried + 1
 
 
 def _angle(at: Point, a: Point, b: Point) -> float:

@@ -15,6 +15,15 @@ from .room import HAIR, Guards, Room
 
 #: Pairs of an eye and a point that are tested at once.
 _BATCH = 500_000
+#: A step, in margins, along no line that a drawing is likely to have.
+_ASKEW = np.array([0.277, 0.113])
+
+
+def _swept(room: Room, xy: Array) -> Fans:
+    """Return witnesses at points, or so near that no hairline gap between views can hold one."""
+    if room.margin:
+        xy = room.inset(Guards.at(xy), room.margin) + room.margin * _ASKEW
+    return room.fans(Guards.at(xy))
 
 
 def first_witnesses(room: Room) -> Fans:
@@ -25,7 +34,12 @@ def first_witnesses(room: Room) -> Fans:
     outline, walls = room.outline, room.walls
     convex = (outline.angle < 180) & ~outline.shared
     bare = ~convex & ~convex[outline.following]
-    return room.fans(Guards.at(np.vstack([outline.xy[convex], (walls.a + walls.b)[bare] / 2])))
+    return _swept(room, np.vstack([outline.xy[convex], (walls.a + walls.b)[bare] / 2]))
+
+
+def cores_of(pieces: Array) -> Array:
+    """Return what is left of some polygons without all that is thinner than a hair."""
+    return np.asarray(shapely.buffer(pieces, -HAIR / 2, join_style="mitre"))
 
 
 def blind_witnesses(room: Room, guards: Guards) -> Fans:
@@ -35,11 +49,11 @@ def blind_witnesses(room: Room, guards: Guards) -> Fans:
     """
     pieces = room.unseen(guards)
     pieces = pieces[shapely.area(pieces) > HAIR**2 / 2]
-    cores = shapely.buffer(pieces, -HAIR / 2, join_style="mitre")
+    cores = cores_of(pieces)
     a, b, _ = oriented_segments(pieces[~shapely.is_empty(cores)])
     middles = ((a + b) / 2)[norm(b - a) > 10 * HAIR]
     inner = shapely.get_coordinates(shapely.point_on_surface(polygons(cores)))
-    found = room.fans(Guards.at(np.vstack([inner, middles[room.wall_at(middles) >= 0]])))
+    found = _swept(room, np.vstack([inner, middles[room.wall_at(middles) >= 0]]))
     return found[np.flatnonzero(sightings(room, found, guards).getnnz(axis=0) == 0)]
 
 
