@@ -38,9 +38,8 @@ class Windows(Rows):
         following[fans.first_interval[1:] - 1] = fans.first_interval[:-1]
         before, after, xy = found.q, found.p[following], fans.eyes.xy[found.eye]
         shortens = norm(after - xy) < norm(before - xy)
-        near, far = (
-            np.where(shortens[:, None], *ends) for ends in ((after, before), (before, after))
-        )
+        near = np.where(shortens[:, None], after, before)
+        far = np.where(shortens[:, None], before, after)
         every = cls(found.eye, found.end * (360 / TURN), near, far, np.where(shortens, 1, -1))
         return every[norm(far - near) > HAIR]
 

@@ -123,7 +123,7 @@ class _Search:
 
 
 def find_partition(room: Room, lights: Array, progress: Progress) -> Partition | None:
-    """Return a partition of a simple polygon among some of its boundary `lights`, if there is one."""
+    """Return a partition of a simple polygon among some of its boundary `lights`, or None."""
     xy, places = _points(room, lights)
     if len(xy) > MOST_POINTS:
         return None

@@ -132,6 +132,8 @@ class _State:
 
     def _runners(self, faces: Array, light: Array, aims: Array, wedges: Array) -> Array:
         """Return where intruders arrive unseen who start in `faces` and turn with a `light`."""
+        if not len(faces):
+            return faces
         xy, start = self.schedule.xy, shapely.get_coordinates(shapely.point_on_surface(faces))
         offset = start - xy[light]
         turned = azimuth_of(offset) + (aims - self.aims)[light]
@@ -177,7 +179,7 @@ class _State:
             return
         gone = shapely.is_empty(left)
         light, face = beside[:, np.isin(beside[1], touched[gone])]
-        runners = self._runners(self.faces[face], moved[light], aims, wedges) if len(face) else []
+        runners = self._runners(self.faces[face], moved[light], aims, wedges)
         self.time, self.aims, self.lines = time, aims, lines
         seeds = np.append(left[~gone], runners)
         found = self._flooded(seeds, np.append(faces[~gone], runners))

@@ -1,38 +1,39 @@
-"""The floor to sweep: the site's open ground as polygons whose every edge is a wall."""
+"""The floor to sweep: the art gallery's polygons, with every hairline gap between walls shut."""
 
 from __future__ import annotations
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from ..arrays import Array
-from ..placement.gallery.outline import Outline
+from ..placement.gallery.floor import THICKNESS, enclosed
+from ..placement.gallery.room import Room
+from ..progress import Progress
 from ..site.model import Site
 from ..site.shapes import merged, polygons
-from .margins import grown, wider_than
+from .margins import wider_than
 
-#: The metres of thickness that a wall line gets, and a point at which two walls touch.
-THICKNESS = 0.002
-#: Cracks and bends of fewer metres than this, between rooms that share a wall, are rounding.
-_CRACK = 1e-5
-_STRAIGHT = 1e-10
+#: Walls that come within these metres of each other touch.
+_NECK = 1e-4
+#: A corner that juts out less, in metres, is straight: in a polygon, and where wall lines join.
+_STRAIGHT, _JOINT = 1e-10, 1e-5
 
 
-def floor_of(site: Site) -> Array:
-    """Return the parts of the floor, smallest first. No two rings touch."""
-    floor, lines = site.ground, site.blockers.shape[~site.blockers.solid]
-    half = THICKNESS / 2
-    if len(lines):
-        floor = grown(grown(np.array([floor]), _CRACK), -_CRACK)[0]
-        # A line along the edge of the floor adds nothing to the wall that is there.
-        inner = shapely.intersection(lines, floor.buffer(-half / 2, join_style="mitre"))
-        walls = shapely.buffer(inner, half, cap_style="square", join_style="mitre")
-        floor = floor.difference(merged(walls)).simplify(_CRACK)
-    parts = []
-    for part in polygons(floor):
-        outline = Outline.of(part)
-        pinches = outline.xy[outline.shared]
-        plugs = merged(shapely.box(*(pinches - half).T, *(pinches + half).T))
-        parts += list(polygons(part.difference(plugs) if len(pinches) else part))
-    found = wider_than(shapely.simplify(parts, _STRAIGHT), half)
-    return np.asarray(found[np.argsort(shapely.area(found), kind="stable")])
+def _plugged(part: Geometry, progress: Progress) -> Geometry:
+    """Return a polygon with a small post wherever a corner touches a wall that is not its own."""
+    room = Room(part, progress)
+    at = room.outline
+    corner, wall = room.walls.tree.query(shapely.points(at.xy), "dwithin", _NECK)
+    beside = np.stack([at.previous[at.previous], at.previous, np.arange(len(at)), at.following])
+    necks = at.xy[corner[(beside[:, corner] != wall).all(axis=0)]]
+    posts = shapely.box(*(necks - THICKNESS / 2).T, *(necks + THICKNESS / 2).T)
+    return part.difference(merged(posts)) if len(posts) else part
+
+
+def floor_of(site: Site, progress: Progress) -> Array:
+    """Return the parts of the floor, smallest first. Every edge is a wall, and none touches."""
+    slight = _STRAIGHT if site.blockers.solid.all() else _JOINT
+    parts = shapely.simplify(polygons(enclosed(site, progress).area), slight)
+    parts = wider_than(polygons([_plugged(part, progress) for part in parts]), THICKNESS / 2)
+    return np.asarray(parts[np.argsort(shapely.area(parts), kind="stable")])

@@ -10,13 +10,13 @@ import shapely
 from ..arrays import Array, Rows
 from ..errors import CamPlaceError
 from ..layers import Layer
+from ..placement.gallery.floor import THICKNESS
 from ..placement.gallery.room import HAIR, Guards, Room
 from ..progress import Progress
 from ..site.model import Site
 from ..site.shapes import POINT, merged
 from ..wording import counted
 from .contamination import BODY
-from .floor import THICKNESS
 from .margins import wider_than
 
 #: A light within these metres of a wall is on it. The planning jobs' cameras stand 0.2 m off.

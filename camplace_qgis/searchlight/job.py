@@ -66,6 +66,11 @@ def _log_plan(parts: Array, tables: Tables, progress: Progress) -> None:
         progress.log(f"Given lights that are not needed: {idle:,}.")
 
 
+def _extent(blind: Array) -> str:
+    area = shapely.area(blind).sum()
+    return f"{area:,.2f} m²" if area >= 0.01 else f"{1e4 * area:.2g} cm²"
+
+
 def _verdict(sweep: Sweep, checked: Replay, seconds: float, blind: Array, own: bool) -> str:
     count, added = len(sweep.schedule), int((sweep.given < 0).sum())
     lights = counted(count, "light") + f" ({added:,} added for the holes)" * bool(own and added)
@@ -74,8 +79,7 @@ def _verdict(sweep: Sweep, checked: Replay, seconds: float, blind: Array, own: b
             f"{lights} sweep{'s' * (count == 1)} the whole site in {seconds:,.1f} s; the "
             "contamination check finds that no intruder escapes."
         )
-    area = shapely.area(blind).sum()
-    why = f"the given lights do not see {area:,.2f} m²" if len(blind) else "it fails the check"
+    why = f"the given lights do not see {_extent(blind)}" if len(blind) else "it fails the check"
     return (
         f"The sweep of {lights} is not complete: {why}, and an intruder can remain on "
         f"{100 - checked.share(-1):.1f} % of the site."
@@ -85,17 +89,15 @@ def _verdict(sweep: Sweep, checked: Replay, seconds: float, blind: Array, own: b
 def searchlights(given: Settings, progress: Progress) -> dict[str, Any]:
     """Return lights and a schedule for them, with what the contamination check makes of it."""
     site = build_site(given, progress.part(0, 0.05), walled=True)
-    parts, blind = floor_of(site), np.empty(0, dtype=object)
+    parts, blind = floor_of(site, progress), np.empty(0, dtype=object)
     if not len(parts):
         raise CamPlaceError("The open ground is nowhere wider than 1 mm. Check AREA and UNITS.")
-    if given["OPENINGS"]:
-        progress.log("Openings in the outline count as shut: nobody enters during the sweep.")
     own = None
     if layer := given["LIGHT_POINTS"]:
         own = read_lights(layer, site, parts, progress)
         if len(blind := unseen(parts, own, progress)):
             progress.warn(
-                f"{layer.label}: the lights do not see {shapely.area(blind).sum():,.2f} m² in "
+                f"{layer.label}: the lights do not see {_extent(blind)} in "
                 f"{counted(len(blind), 'place')}, which BLIND draws. Add a light that sees each."
             )
     searched = 0.5 if given["PLACEMENT"] == "fewest" else 0.15

@@ -20,7 +20,9 @@ def grown(shapes: Array, distance: float) -> Array:
     found, left = shapes.copy(), np.arange(len(shapes))
     area, allowed = shapely.area(shapes), 2 * abs(distance) * (shapely.length(shapes) + 1)
     for scale, corners in _TRIES:
-        found[left] = shapely.buffer(shapes[left], scale * distance, 2, join_style=corners)
+        found[left] = shapely.buffer(
+            shapes[left], scale * distance, quad_segs=2, join_style=corners
+        )
         near = np.abs(shapely.area(found[left]) - area[left]) <= allowed[left]
         left = left[~(near & shapely.is_valid(found[left]))]
         if not len(left):

@@ -44,7 +44,7 @@ class Plan:
 class Sweep:
     """The schedule of a whole floor, with the ground that each light clears.
 
-    For each light, `given` is its row among the user's or `NOBODY`, and `idle` tells if it is spare.
+    For each light, `given` is its row among the user's or `NOBODY`, and `idle` whether it is spare.
     """
 
     schedule: Schedule

@@ -76,7 +76,7 @@ class Programme:
         return self.turn(light, self.aims[light] or 0.0, "wait", until)
 
     def include(self, other: Programme) -> dict[int, int]:
-        """Add another's tasks and the lights that have any, and return those lights' new numbers."""
+        """Add another's tasks and the lights that have any, and return their new numbers."""
         numbers = {light: self.add_light(other.xy[light]) for light in sorted(other._latest)}
         before = len(self._tasks)
         for task in other._tasks:

@@ -31,6 +31,8 @@ from .programme import Programme
 _TRIED = 6
 #: Degrees by which a sweep overshoots its region at each end.
 _MARGIN = 0.01
+#: Stands for the window of a pocket that has none, and so can be cleared at any time.
+_AT_START = -1
 
 #: A region to clear, the tasks that seal it, the lights that are busy with that, and its depth.
 _Request = tuple[Geometry, list[int], frozenset[int], int]
@@ -156,36 +158,33 @@ class _Sweep:
                     return lamp
         return None
 
+    def _holder(self, turn: _Pass, own: list[int], busy: frozenset[int]) -> tuple[int, int, float]:
+        """Return one of a pocket's windows, a light that can hold it, and that light's aim."""
+        windows = turn.lamp.windows
+        posts = [(k, windows.near[k], 0) for k in own] + [(k, windows.far[k], 180) for k in own]
+        for window, xy, back in posts:
+            if holder := self._spare(xy, turn.pockets, busy):
+                return window, holder.number, float(holder.aim(windows.azimuth[window] + back))
+        window, xy, back = next(post for post in posts if norm(post[1] - turn.lamp.xy) > HAIR)
+        holder = self.add(xy[None])
+        return window, holder.number, float(holder.aim(windows.azimuth[window] + back))
+
     def _hold(self, turn: _Pass, busy: frozenset[int]) -> tuple[dict[int, float], list[int]]:
-        """Return the aim of each light that holds a window, and those left to the sweeping one."""
-        lamp, windows = turn.lamp, turn.lamp.windows
+        """Return the aims of the holding lights, and the window at which each pocket is cleared."""
         holders: dict[int, float] = {}
         held, stops = set(), []
         for own in turn.windows:
             unheld = [window for window in own if window not in held]
-            for lend in (True, False):
-                for window in list(unheld):
-                    ends = [(windows.near[window], 0), (windows.far[window], 180)]
-                    if not lend:
-                        ends = ends[norm(ends[0][0] - lamp.xy) < HAIR :][:1]
-                    for xy, back in ends:
-                        if len(unheld) < 2 or window in held:
-                            break
-                        taken = busy.union(holders)
-                        holder = (
-                            self._spare(xy, turn.pockets, taken) if lend else self.add(xy[None])
-                        )
-                        if holder:
-                            holders[holder.number] = float(
-                                holder.aim(windows.azimuth[window] + back)
-                            )
-                            held.add(window)
-                            unheld.remove(window)
-            stops.append([*unheld, *own, -1][0])
+            while len(unheld) > 1:
+                window, light, aim = self._holder(turn, unheld, busy.union(holders))
+                holders[light] = aim
+                held.add(window)
+                unheld.remove(window)
+            stops.append([*unheld, *own, _AT_START][0])
         return holders, stops
 
     def clear(self, request: _Request) -> Generator[_Request, list[int], list[int]]:
-        """Sweep a region. Yields each pocket to be cleared, and returns the tasks that end it all."""
+        """Sweep a region. Yields each pocket to be cleared, and returns the last tasks."""
         region, sealed, busy, level = request
         turn, programme = self._best(region, busy), self.programme
         if turn is None:
