@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -75,6 +76,7 @@ class Optimiser:
     ) -> None:
         self.progress, self._limit = progress, time_limit
         self.clock = Clock.of(time_limit, replace(progress, cancelled=self._tick))
+        self._grace = 0.7
         self._rng = np.random.default_rng(seed)
         self._name = solver.strip().lower()
         self._solver = Solver(
@@ -104,6 +106,13 @@ class Optimiser:
         """Whether a call would do more than choose greedily."""
         return self._name != "greedy" and not self.clock.out()
 
+    def _bounding(self, clock: Clock, share: float) -> Clock:
+        """Return the clock for a bound. Once in a run it may overrun, rather than give none."""
+        own = clock.share(share)
+        if own.left < self._grace:
+            own.end, self._grace = time.monotonic() + self._grace, 0.0
+        return own
+
     def _exactly(self, task: Task, best: Array, clock: Clock) -> tuple[Array, float] | None:
         """Return the solver's selection, if better, and its bound; or None if it is not asked."""
         program = None if self._solver.failed or clock.out() else task.program(best)
@@ -120,12 +129,10 @@ class Optimiser:
     def _solve(self, task: Task, best: Array, clock: Clock) -> tuple[Array, float]:
         """Search until proven, stalled or out of time; return the best selection and a bound."""
         if not self.searches:
-            return best, task.relax(
-                best, Clock.of(0, self.progress) if clock.out() else clock.share(0.1)
-            )
+            return best, task.relax(best, self._bounding(clock, 0.1))
         full, members = isinstance(task, CoverAll), len(best)
         best = task.improve(best, 10 * members + 50, -np.inf, clock.share(0.1))
-        bound = task.relax(best, clock.share(0.25))
+        bound = task.relax(best, self._bounding(clock, 0.25))
         if _closed(task.score(best), bound):
             return best, bound
         tried = self._exactly(task, best, clock.share(0.15, _FIRST_TRY))

@@ -36,7 +36,8 @@ AREA = Option(
     Kind.LAYER,
     "Area to watch",
     "Polygons of the ground to watch; outlines drawn as lines count if they close. Without it, the "
-    "ground within 10 m of the buildings' convex hull is watched. Outputs take this layer's CRS.",
+    "ground within 10 m of the buildings' convex hull is watched or, indoors, the floor that they "
+    "enclose. Outputs take this layer's CRS.",
     shapes=(POLYGONS, LINES),
 )
 INDOOR = Option(
@@ -265,6 +266,14 @@ ZONES = Option(
     "(open ground is 1), required, views (from different mounts), density. A zone that gives "
     "neither weight nor required is required.",
 )
+JUNCTIONS = Option(
+    "JUNCTIONS",
+    Kind.FLAG,
+    "Require the junctions",
+    "Every place where ways across the open ground meet must be seen (Yabuta and Kitazawa).",
+    False,
+    advanced=True,
+)
 PRIVACY = Option("PRIVACY", Kind.LAYER, "Private ground", "No new camera's view may touch it.")
 
 COVERAGE = Option(
@@ -325,7 +334,7 @@ MOUNTING = (MOUNT_ON, MOUNTS, MOUNT_SPACING, NO_MOUNT, NETWORK, MAX_CABLE)
 SEARCH = (TIME_LIMIT, SEED, SOLVER)
 #: What `read_scene` reads besides the site and the existing cameras.
 SCENE = (*CAMERA, *HEIGHTS, SURFACE, TERRAIN, ELEVATION_UNITS, ZONES, PRIVACY, CELL_SIZE)
-PLANNING = (*SCENE, *MOUNTING, CABLE_PRICE, EXISTING, HEADING_STEP, *SEARCH)
+PLANNING = (*SCENE, JUNCTIONS, *MOUNTING, CABLE_PRICE, EXISTING, HEADING_STEP, *SEARCH)
 
 
 def has_site(given: Settings) -> None:

@@ -132,6 +132,8 @@ def read_existing(
     cost = filled(fields.numbers(catalogue.COST, values.PRICE), np.array([m.cost for m in own]))
     aims = fields.read(AZIMUTH, lambda cell, _: values.directions(cell, fields.mark), values.ANGLE)
     fields.log(progress)
+    if len(bare := np.flatnonzero(np.isnan(fov) & ~known)):
+        progress.log(f"{_some(fields, bare)} give no fov or model, and take FOV.")
 
     # A feature with several directions is several cameras.
     unaimed = [(math.nan, math.nan)]

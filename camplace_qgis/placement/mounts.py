@@ -29,6 +29,7 @@ from .existing import HEIGHT
 STAND_OFF = 0.2
 #: Degrees by which a wall must turn to make a corner.
 _CORNER = 20.0
+_NEAREST_CORNERS = 0.39
 _MOST_FREE_MOUNTS = 4000
 
 
@@ -66,7 +67,7 @@ def automatic_spacing(site: Site, reach: float) -> float:
 def _carriers(site: Site) -> Blockers:
     """Return what cameras may hang on. Indoors that includes the outline, unless doors cut it."""
     carriers = site.blockers[site.blockers.carries]
-    if site.sealed:
+    if site.sealed and site.drawn:
         return Blockers.join([carriers, Blockers.of(explode(site.area.boundary).shape)])
     return carriers
 
@@ -78,6 +79,9 @@ def _along(ring: Geometry, spacing: float, height: float) -> Mounts:
     along, out = np.append(0, np.cumsum(np.hypot(*step.T))), azimuth_of(step)
     turn = (out - np.roll(out, 1) + 180) % 360 - 180
     corner = np.flatnonzero(np.abs(turn) >= _CORNER)
+    # A jagged outline, such as a traced scan, has a corner at every step; its sharpest will do.
+    corner = corner[np.argsort(-np.abs(turn[corner]), kind="stable")]
+    corner = corner[np.unique(along[corner] // min(spacing / 3, _NEAREST_CORNERS), return_index=True)[1]]
     corners = Mounts.at(xy[corner], "corner", height)
     opening = 180 - turn[corner]
     corners = replace(corners, opening=opening, azimuth=(out[corner] + opening / 2) % 360)
@@ -156,7 +160,7 @@ def _generated(given: Settings, site: Site, reach: float, progress: Progress) ->
     return mounts
 
 
-def _from_layer(layer: Layer, site: Site, height: float, progress: Progress) -> Mounts:
+def given_mounts(layer: Layer, site: Site, height: float, progress: Progress) -> Mounts:
     """Return the user's own mounts."""
     parts, fields = site.read(layer, progress, (POINT,)), Fields(layer)
     heights = filled(fields.numbers(HEIGHT, values.LENGTH), height)[parts.row]
@@ -207,7 +211,7 @@ def place_mounts(given: Settings, site: Site, reach: float, progress: Progress) 
     """Return every mount that the parameters allow, for cameras that reach so far."""
     found = [Mounts.at(np.zeros((0, 2)), "given", 0)]
     if given["MOUNTS"]:
-        found.append(_from_layer(given["MOUNTS"], site, given["MOUNT_HEIGHT"], progress))
+        found.append(given_mounts(given["MOUNTS"], site, given["MOUNT_HEIGHT"], progress))
     if given["MOUNT_ON"] != "mounts":
         found.append(_generated(given, site, reach, progress))
     mounts = Mounts.join(found)

@@ -32,7 +32,9 @@ def measure(shape: Geometry, dimension: int) -> float:
 
 def only(shape: Geometry, dimension: int) -> Geometry:
     """Keep the parts of one dimension, as a multi-part shape."""
-    kind = (shapely.MultiPoint, shapely.MultiLineString, shapely.MultiPolygon)[dimension]
+    if dimension == POLYGON:
+        return areal(shape)
+    kind = shapely.MultiLineString if dimension == LINE else shapely.MultiPoint
     return kind(list(explode(shape).of(dimension).shape))
 
 

@@ -16,13 +16,14 @@ from ..progress import Progress
 from ..site.build import build_site
 from ..site.grid import automatic_cell
 from ..site.relief import read_relief
-from ..site.shapes import POLYGON
+from ..site.shapes import POINT, POLYGON
 from ..visibility.sight import Sight
 from .cameras import Cameras
 from .coverage import Coverage
 from .existing import read_existing
 from .needs import Need, read_zones, split_ground
 from .privacy import read_privacy
+from .regions.skeleton import junctions
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,10 @@ def read_scene(given: Settings, progress: Progress) -> Scene:
             "slopes, canopy and walls with a height hide is known only to about that size."
         )
     zones = read_zones(given, site, progress)
+    if given.get("JUNCTIONS"):
+        forks = shapely.multipoints(junctions(site, progress.aside()))
+        progress.log(f"The open ground has {len(forks.geoms)} junctions, which are required.")
+        zones += [Need(forks, POINT, 0.0, True, 1, given["DENSITY"], "junctions")] * bool(forks)
     needs = split_ground(site.ground, zones, given["DENSITY"])
     private = read_privacy(given, site, progress)
     beyond = [zone.shape for zone in zones if zone.dimension != POLYGON] + [private] * bool(private)

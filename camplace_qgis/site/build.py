@@ -23,6 +23,7 @@ from .walls import Walls
 
 #: Without an area, the ground within this many metres of the buildings' hull is watched.
 SURROUNDINGS = 10.0
+_WIDEST_DOOR = 6.0
 _ON_OUTLINE = 1e-5
 
 
@@ -72,8 +73,15 @@ def _around(buildings: Blockers, label: str, indoor: bool, progress: Progress) -
     """Return the area of a site that has only buildings."""
     hull = shapely.multipoints(shapely.get_coordinates(buildings.shape)).convex_hull
     if indoor:
-        progress.log(f"No area was given: the floor is the convex hull of {label}.")
-        return polygons(hull)
+        # Growing the walls closes their doors; what they then enclose, shrunk back, is the floor.
+        grown = shapely.buffer(buildings.shape, _WIDEST_DOOR / 2, cap_style="square", join_style="mitre")
+        outlines = shapely.polygons(shapely.get_exterior_ring(polygons(merged(grown))))
+        floor = merged(outlines).buffer(-_WIDEST_DOOR / 2, join_style="mitre").intersection(hull)
+        progress.log(
+            f"No area was given: the floor is what {label} encloses, across gaps of up to "
+            f"{_WIDEST_DOOR:g} m."
+        )
+        return polygons(floor)[shapely.area(polygons(floor)) > 1e-3]
     progress.log(f"No area was given: watching the ground within {SURROUNDINGS:g} m of {label}.")
     return polygons(hull.buffer(SURROUNDINGS, quad_segs=4))
 
@@ -104,7 +112,10 @@ def _mended(blockers: Blockers, outline: Geometry | None, progress: Progress) ->
             f"Merged {overlapping} overlapping footprints, and closed {visible} gaps narrower "
             f"than {100 * gaps.GAP:g} cm."
         )
-    return Blockers.join([blockers, fills, links]).dissolved()
+    blockers = Blockers.join([blockers, fills, links])
+    if len(filled := gaps.cavities(blockers)):
+        progress.log(f"Filled {len(filled)} walls that were drawn as two lines.")
+    return Blockers.join([blockers, filled]).dissolved()
 
 
 def build_site(given: Settings, progress: Progress, *, walled: bool = False) -> Site:
@@ -152,13 +163,13 @@ def build_site(given: Settings, progress: Progress, *, walled: bool = False) -> 
     if openings:
         if indoor:
             # A wall with a door in it is seen from both sides, so the outline becomes a line.
-            rings = Blockers.of(explode(area.boundary).shape, carries=True)
+            rings = Blockers.of(explode(area.boundary).shape, carries=area_layer is not None)
             blockers, outline = Blockers.join([blockers, rings]), outline[:0]
         blockers = cut_openings(blockers, openings, width, plane, progress)
     progress.step(0.8)
 
     walls = Walls.join([outline, Walls.of(blockers.shape, blockers.height)]).noded()
-    site = Site(plane, area, blockers, indoor, walls, sealed=len(outline) > 0)
+    site = Site(plane, area, blockers, indoor, walls, len(outline) > 0, area_layer is not None)
     if site.ground.area < 1e-6 * area.area:
         raise CamPlaceError(
             f"{main.label} leaves no open ground: buildings and obstacles cover the whole area. "

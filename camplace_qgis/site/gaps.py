@@ -12,6 +12,7 @@ from .shapes import merged, polygons
 
 #: Gaps narrower than this, in metres, are closed.
 GAP = 0.05
+_THICKEST_WALL = 0.4
 _WELD, _OVERLAP = 1e-3, 1e-6
 
 
@@ -63,6 +64,22 @@ def sliver_fills(blockers: Blockers) -> Blockers:
     np.minimum.at(fills.height, sliver, solids.height[neighbour])
     np.logical_and.at(fills.carries, sliver, solids.carries[neighbour])
     return fills
+
+
+def cavities(blockers: Blockers) -> Blockers:
+    """Return solids for the spaces between wall lines that are too narrow to stand in.
+
+    Architects draw a wall as its two faces.
+    """
+    lines = blockers[~blockers.solid & blockers.carries]
+    half = _THICKEST_WALL / 2
+    grown = merged(shapely.buffer(lines.shape, half, cap_style="square", join_style="mitre"))
+    cores = polygons(grown.buffer(-half - GAP / 5, join_style="mitre"))
+    faces = shapely.buffer(cores[shapely.area(cores) > GAP**2], GAP / 5 + _OVERLAP, join_style="mitre")
+    face, line = shapely.STRtree(lines.shape).query(faces, "intersects")
+    found = Blockers.of(faces, carries=True)
+    np.minimum.at(found.height, face, lines.height[line])
+    return found
 
 
 def bridges(blockers: Blockers, outline: Geometry | None) -> Blockers:

@@ -12,13 +12,15 @@ from ..tables import values
 from ..tables.fields import Fields, filled
 from .blockers import Blockers
 from .plane import Plane
-from .shapes import LINE, POINT, POLYGON, merged, read_parts
+from .shapes import LINE, POINT, POLYGON, Parts, explode, merged, read_parts
 from .walls import Walls
 
 #: How far, in metres, a point or a line cuts to each side: through both faces of most walls.
 DEPTH = 0.4
 #: How far a point may lie from its wall.
 _SNAP = 0.5
+#: A line that stays this near to walls runs along them.
+_ALONG = 0.25
 _MARGIN = 1e-3
 
 
@@ -33,20 +35,18 @@ def _along_walls(points: Array, widths: Array, walls: Walls) -> Array:
     return lines
 
 
-def _crosswise(lines: Array, walls: Walls) -> Array:
-    """Tell which straight lines cross a wall rather than run along one, as a path does."""
-    line, wall = walls.tree.query(lines, "intersects")
-    ends = [shapely.get_coordinates(shapely.get_point(lines[line], end)) for end in (0, -1)]
-    start, stop = (
-        (walls.b - walls.a)[wall, 0] * (end - walls.a[wall])[:, 1]
-        - (walls.b - walls.a)[wall, 1] * (end - walls.a[wall])[:, 0]
-        for end in ends
-    )
-    apart = np.abs(start - stop) / norm((walls.b - walls.a)[wall])
-    steep = (start * stop < 0) & (apart > 0.7 * shapely.length(lines[line]))
-    middle = shapely.line_interpolate_point(lines[line], 0.5, normalized=True)
-    steep &= shapely.distance(middle, walls.lines[wall]) < shapely.length(lines[line]) / 3
-    return np.bincount(line[steep], minlength=len(lines)) > 0
+def _at_crossings(parts: Parts, walls: Walls) -> Parts:
+    """Replace each line that runs across walls, as a path does, by the points where it does."""
+    lines = np.flatnonzero(shapely.get_dimensions(parts.shape) == LINE)
+    paths, crossings = [], []
+    for index, line in zip(lines, parts.shape[lines]):
+        near = shapely.multilinestrings(walls.lines[walls.tree.query(line, "dwithin", distance=_ALONG)])
+        if line.intersects(near) and line.intersection(near.buffer(_ALONG)).length < 0.9 * line.length:
+            paths.append(index)
+            crossings.append(line.intersection(near))
+    found = explode(np.array([*crossings, None]))
+    doors = Parts(shapely.centroid(found.shape), parts.row[paths][found.row])
+    return Parts.join([parts[np.delete(np.arange(len(parts)), paths)], doors])
 
 
 def cut_openings(
@@ -54,20 +54,16 @@ def cut_openings(
 ) -> Blockers:
     """Cut a layer of openings out of the blockers.
 
-    A polygon cuts what it covers and a line cuts the wall along it. A point, or a line drawn
-    across a wall, cuts `width` or its own `width` field.
+    A polygon cuts what it covers and a line cuts the wall along it. A point, or a line wherever it
+    crosses a wall, cuts `width` or its own `width` field.
     """
-    parts = read_parts(layer, plane, progress)
-    fields = Fields(layer)
-    widths = filled(fields.numbers(["width"], values.LENGTH, above=True), width)[parts.row]
-    fields.log(progress)
     built = blockers[~blockers.post]
     walls = Walls.of(built.shape, built.height)
+    parts, fields = _at_crossings(read_parts(layer, plane, progress), walls), Fields(layer)
+    widths = filled(fields.numbers(["width"], values.LENGTH, above=True), width)[parts.row]
+    fields.log(progress)
 
     shapes = parts.shape
-    across = np.flatnonzero(shapely.get_dimensions(shapes) == LINE)
-    across = across[_crosswise(shapes[across], walls)]
-    shapes[across] = shapely.line_interpolate_point(shapes[across], 0.5, normalized=True)
     point = shapely.get_dimensions(shapes) == POINT
     shapes[point] = _along_walls(shapes[point], widths[point], walls)
     margins = np.where(shapely.get_dimensions(shapes) == POLYGON, _MARGIN, DEPTH)

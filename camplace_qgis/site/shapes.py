@@ -46,8 +46,13 @@ def polygons(shapes: Array | Geometry) -> Array:
 
 
 def areal(shape: Geometry) -> Geometry:
-    """Drop the stray points and lines that an overlay can leave beside its polygons."""
-    return shapely.MultiPolygon(list(polygons(shape)))
+    """Return an overlay's result as a valid multipolygon, without its stray points and lines.
+
+    Where two views share a wall to within rounding, GEOS can give a hole to the wrong shell,
+    on which the next overlay would fail.
+    """
+    found = shapely.MultiPolygon(list(polygons(shape)))
+    return found if found.is_valid else shapely.MultiPolygon(list(polygons(shapely.make_valid(found))))
 
 
 def merged(shapes: Array | list[Geometry]) -> Geometry:
@@ -99,7 +104,9 @@ def read_parts(
         progress.warn(f"{layer.label}: {(~wanted).sum()} {others} were left out; it takes {kinds}.")
     repaired = len(np.intersect1d(parts.row[invalid], kept.row))
     skipped = len(layer.frame) - len(np.union1d(kept.row, parts.row[~wanted]))
-    progress.log(
+    # A stray scrap among footprints is common; a point without a position is a lost camera or pole.
+    say = progress.warn if skipped and dimensions == (POINT,) else progress.log
+    say(
         f"{layer.label}: {len(layer.frame)} features, {repaired} repaired, "
         f"{skipped} skipped for having no usable geometry."
     )

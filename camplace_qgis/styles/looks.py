@@ -76,7 +76,7 @@ LOOKS = {
     "CAMERAS": Look(
         (
             Mark("New camera", BLUE, False, edge=WHITE, size=2.6),
-            Mark("Existing camera", ORANGE, True, edge=INK, size=2.6),
+            Mark("Existing camera", GREEN, True, edge=INK, size=2.6),
         ),
         "existing",
         "camera",

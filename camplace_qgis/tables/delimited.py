@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import csv
 import io
 import re
@@ -25,12 +26,23 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _SEPARATORS = ",;\t|"
+_TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt")
 _Rows = list[tuple[int, list[str]]]
 
 
-def _decode(raw: bytes, label: str, progress: Progress) -> str:
+def _code_page(path: Path) -> str:
+    """Return the encoding of a file that is not Unicode: as a .cpg beside it says, or the system's."""
+    note = path.with_suffix(".cpg")
+    for name in (note.read_text("ascii", "ignore").strip() if note.is_file() else "", "mbcs"):
+        with contextlib.suppress(LookupError):
+            return codecs.lookup(name).name
+    return "cp1252"
+
+
+def _decode(path: Path, label: str, progress: Progress) -> str:
+    raw = path.read_bytes()
     marked = [encoding for mark, encoding in _MARKS if raw.startswith(mark)]
-    if not marked and b"\0" in raw[:200].rstrip(b"\0"):
+    if not marked and raw[:200].rstrip(b"\0").count(0) > min(len(raw), 200) / 8:
         marked = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
     try:
         return raw.decode(marked[0] if marked else "utf-8")
@@ -39,11 +51,15 @@ def _decode(raw: bytes, label: str, progress: Progress) -> str:
             raise CamPlaceError(
                 f"{label} is damaged, or not a text file. Save it as UTF-8 CSV."
             ) from None
+    lenient = raw.decode("utf-8", errors="replace")
+    broken = lenient.count("\ufffd")
+    mostly_utf8 = sum(not letter.isascii() for letter in lenient) > 3 * broken
+    encoding = "utf-8" if mostly_utf8 else _code_page(path)
     progress.warn(
-        f"{label} is not UTF-8, and was read as Windows-1252. Numbers are not affected; if names "
-        "look wrong, save it as UTF-8."
+        f"{label} is not valid UTF-8, and was read as {encoding}. Numbers are not affected; if "
+        "names look wrong, save it as UTF-8."
     )
-    return raw.decode("cp1252", errors="replace")
+    return raw.decode(encoding, errors="replace")
 
 
 def _split(text: str, separator: str) -> _Rows:
@@ -73,7 +89,7 @@ def _header(rows: _Rows) -> int | None:
 
 def read_delimited(path: Path, label: str, progress: Progress) -> pd.DataFrame:
     """Return a file's cells as text, indexed by line number."""
-    text = _decode(path.read_bytes(), label, progress).rstrip("\x1a\0").lstrip("\ufeff")
+    text = _decode(path, label, progress).replace("\0", "").rstrip("\x1a").lstrip("\ufeff")
     declared = re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text)
     text = text[declared.end() :] if declared else text
     try:
@@ -92,6 +108,7 @@ def read_delimited(path: Path, label: str, progress: Progress) -> pd.DataFrame:
         raise CamPlaceError(f'{label} has two columns called "{twice[0]}". Rename or delete one.')
 
     notes = [line for line, cells in rows if cells == names or (len(cells) == 1 < len(names))]
+    notes += [line for line, cells in rows[-1:] if field_key(cells[0]) in _TOTALS]
     if notes:
         progress.warn(
             f"{label}: lines {', '.join(map(str, notes[:10]))} hold no data, and were left out."

@@ -124,7 +124,8 @@ class Fields:
         """Read text. A whole number in a numeric field loses its `.0`."""
 
         def parse(cell: Any, _: float) -> str:
-            return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
+            whole = isinstance(cell, float) and cell.is_integer()
+            return " ".join(str(int(cell) if whole else cell).split())
 
         return self.read(names, parse)
 

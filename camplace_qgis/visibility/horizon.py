@@ -61,8 +61,7 @@ class Viewshed:
         faces = shapely.transform(faces, to_plane)
         broken = ~shapely.is_valid(faces)
         faces[broken] = shapely.buffer(faces[broken], 0)
-        whole = areal(faces)
-        return whole if whole.is_valid else areal(shapely.union_all(faces))
+        return areal(faces)
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ Eye{0}180{0}3000{0}{0}{0}80
     ("text", "encoding"),
     [
         (ROWS.format(",", "."), "utf-8"),
-        (ROWS.format(",", "."), "utf-8-sig"),
+        (ROWS.format(",", ".") + "Total,272.5,4920,,,1329.5\n", "utf-8-sig"),
         (ROWS.format("\t", "."), "utf-16"),
         (ROWS.format("\t", ","), "utf-16-be"),
         (ROWS.format(";", ",").replace("\n", "\r\n"), "cp1252"),
@@ -96,6 +96,11 @@ def test_every_spelling_gives_the_same_models(read, text, encoding):
 def test_a_bad_catalogue_is_refused_with_its_place(read, rows, message):
     with pytest.raises(CamPlaceError, match=message):
         read(f"name,fov,range,cost\n{rows}\n")
+
+
+def test_a_code_page_can_be_named_beside_the_file(read, tmp_path):
+    (tmp_path / "c.cpg").write_text("cp932")
+    assert read("name,fov,range\n表カメラ,90,30\n", "cp932")[0].name == "表カメラ"
 
 
 def test_the_sample_catalogue(read):

@@ -240,3 +240,10 @@ def test_cancel_stops_a_run_at_any_stage(algorithm):
     for after in range(0, total, total // 12):
         with pytest.raises(camplace.Cancelled):
             run(after)
+
+
+def test_junctions_can_be_required():
+    cross = box(0, 14, 30, 16) | box(14, 0, 16, 30)
+    result = indoors(area=layer(cross), junctions=True, coverage=0, range=5)
+    assert result.camera_count == 1
+    assert result.views.distance(Point(15, 15))[0] < 0.5

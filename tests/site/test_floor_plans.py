@@ -75,6 +75,21 @@ def test_wall_lines_alone_make_a_floor():
     assert result.covered == pytest.approx(50)
 
 
+def test_an_architects_walls_are_solid_and_their_floor_keeps_its_shape():
+    house = box(0, 0, 20, 16) - box(10, 8, 20, 16)
+    walls = (house - house.buffer(-0.2, join_style="mitre")) - box(3, -1, 6, 1)
+    site = {"buildings": layer(*shapely.get_parts(walls.boundary)), "indoor": True}
+    found = camplace.candidates(**site, mount_spacing=0.5)
+    assert found.site.geometry[0].area == pytest.approx(house.area - walls.area, abs=1e-3)
+    assert found.points.distance(walls).max() < 0.3
+
+
+def test_a_path_opens_every_wall_that_it_crosses():
+    rooms = layer(*(box(x, 0, x + 10, 10) for x in (0, 10, 20)))
+    result = evaluate(area=rooms, openings=layer(LineString([(2, 5), (28, 5)]), width=1))
+    assert result.cameras["area"][0] == pytest.approx(100 + 20 + (25**2 - 15**2) * 0.5 / 15)
+
+
 def scan(paper, floor=254):
     """Two rooms of 4 m by 6 m, a wall one pixel thick with a door, and two specks."""
     image = np.full((100, 120), paper)
