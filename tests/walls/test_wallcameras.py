@@ -132,6 +132,8 @@ def test_a_mount_is_used_where_no_camera_stands_freely():
     assert reasons(plan(yard, **options)) == {"no_mount": pytest.approx(6)}
     result = plan(yard, mounts=layer(Point(-2, 3)), **options)
     assert result.covered == 100
+    result = plan(yard, mounts=layer(Point(-2, 3)), no_mount=layer(Point(-2, 3)), **options)
+    assert result.covered == pytest.approx(75)
 
 
 def test_cameras_on_the_walls():
@@ -163,6 +165,12 @@ def test_both_sides_of_a_partition_are_seen_but_not_its_door():
     result = plan(*rooms, openings=layer(Point(10, 4)), opening_width=2)
     assert result.walls["length"].sum() == pytest.approx(36 + 44 - 4, abs=0.01)
     assert result.covered == 100
+
+
+def test_a_corner_that_is_cut_off_by_a_hair_is_no_gap():
+    result = plan(HALL, obstacles=[layer(LineString([(-1, 1 + 1e-5), (1 + 1e-5, -1)]))])
+    assert result.covered == 100
+    assert result.walls["seen"].all()
 
 
 def test_facades_leave_out_party_walls_and_what_an_obstacle_stands_against():

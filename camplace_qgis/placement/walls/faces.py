@@ -58,6 +58,16 @@ class Faces(Rows):
         lo = offsets(np.ceil(self.lengths + _APART))[:-1].astype(float)
         return Stretches(np.arange(len(self)), lo, lo + self.lengths)
 
+    @cached_property
+    def inner(self) -> Stretches:
+        """Each without its very ends, which a wall that overshoots by a hair may hide."""
+        return Stretches.of(self.whole.lo + SHORTEST / 5, self.whole.hi - SHORTEST / 5)
+
+    def unseen(self, seen: Stretches) -> Stretches:
+        """Return the wall that some stretches leave open, short of what is only rounding."""
+        gaps = self.whole.without(seen)
+        return gaps[(self.inner.depth(gaps.middles) > 0) & (gaps.lengths > 3 * DUST)]
+
     def index(self, places: Array) -> Array:
         """Return the face at each place on the axis."""
         return np.asarray(np.searchsorted(self.whole.lo, places + _APART / 2) - 1)

@@ -20,7 +20,7 @@ from ...visibility.sight import Sight
 from ...wording import counted
 from ..cameras import Cameras
 from ..coverage import Coverage
-from ..mounts import forbidden, place_mounts
+from ..mounts import forbidden, given_mounts, place_mounts
 from ..plans import log_ending, optimiser_for
 from ..results import camera_layer, view_layer
 from . import positions
@@ -29,7 +29,7 @@ from .equipment import read_equipment
 from .faces import Faces, read_faces
 from .pool import Pool, Scout, standing_room
 from .search import Search
-from .stretches import Stretches
+from .stretches import DUST, Stretches
 from .survey import Survey
 from .verdicts import wall_fields, wall_layer
 
@@ -58,8 +58,7 @@ def _scout(given: Settings, progress: Progress) -> tuple[Site, Scout, Cameras]:
         banned = forbidden(given, site, progress)
         allowed = areal(within.difference(banned))
         if given["MOUNTS"] is not None:
-            only = {**given, "MOUNT_ON": "mounts", "NO_MOUNT": None}
-            mounts = place_mounts(only, site, annulus.far, progress)
+            mounts = given_mounts(given["MOUNTS"], site, given["MOUNT_HEIGHT"], progress)
             mounts = mounts[~shapely.intersects_xy(banned, *mounts.xy.T)]
             fixed = equipment.at(mounts.xy, mounts.height, mounts.cost)
         if allowed.is_empty and not len(fixed):
@@ -114,9 +113,11 @@ def _plan(
         pool, chains = _with_chains(pool, scout, needed, progress)
         xy = positions.generated(survey.faces, survey.annulus, scout.step)
         pool += scout.at(xy, progress.part(0.05, 0.2))
-        pool, goal = scout.reach(pool, needed, progress.part(0.2, 0.3))
+        pool, goal = scout.reach(pool, needed.within(survey.faces.inner), progress.part(0.2, 0.3))
     else:
         goal = needed.within(pool.seen.union())
+    goal = goal.within(survey.faces.inner)
+    goal = goal[goal.lengths > 3 * DUST]
     progress.log(f"There are {len(pool):,} candidate positions.")
     start = np.zeros(0, dtype=np.int64)
     if not len(goal):
@@ -149,7 +150,7 @@ def _verdict(count: int, standing: int, covered: float, length: float, bound: in
     cameras += f" and the {standing:,} existing" * bool(standing)
     verb = "sees" if count == 1 and not standing else "see"
     share = "all" if covered == 100 else f"{math.floor(covered * 10) / 10:.1f} % of the"
-    least = f"; no plan from the same candidates has fewer than {bound:,}" * bool(count)
+    least = f"; no plan from the same candidates has fewer than {bound:,}" * (count > 1)
     return f"{cameras} {verb} {share} {length:,.1f} m of wall{least}."
 
 
@@ -159,7 +160,7 @@ def wall_cameras(given: Settings, progress: Progress) -> dict[str, Any]:
     faces = scout.survey.faces
     chained = _chain_applies(given, site, faces, progress)
     existing = scout.pool(scout.equipment.existing(site, progress), progress.aside())
-    needed = faces.whole.without(existing.seen)
+    needed = faces.unseen(existing.seen)
     new, bound = existing[np.zeros(0, dtype=np.int64)], 0
     if len(needed):
         pool = scout.pool(fixed, progress.part(0.03, 0.05))
@@ -168,7 +169,7 @@ def wall_cameras(given: Settings, progress: Progress) -> dict[str, Any]:
 
     # The figures come from a fresh look by the cameras as they are delivered.
     plan = scout.pool(Cameras.join([existing.cameras, new.cameras]), progress.part(0.97, 1))
-    length, unseen = float(faces.lengths.sum()), float(faces.whole.without(plan.seen).lengths.sum())
+    length, unseen = float(faces.lengths.sum()), float(faces.unseen(plan.seen).lengths.sum())
     covered = max(100 * (1 - unseen / length), 0.0)
     if unseen:
         lost = f"{unseen:,.2f} m" if unseen >= 0.01 else "under 1 cm"

@@ -63,6 +63,17 @@ def standing_room(site: Site, annulus: Annulus, progress: Progress) -> tuple[Geo
     return areal(site.area.envelope.buffer(annulus.far).difference(taken)), within
 
 
+def _clipped(regions: Array, ground: Geometry, progress: Progress) -> Array:
+    """Return the part of each region that lies on some ground, or None if it has no room."""
+    shapely.prepare(ground)
+    parts = np.full(len(regions), None, dtype=object)
+    for index, region in enumerate(regions):
+        progress.check()
+        if ground.intersects(region) and (part := clip(region, ground)).area > _NO_ROOM:
+            parts[index] = part
+    return parts
+
+
 @dataclass(frozen=True)
 class Scout:
     """Tries out positions for new cameras."""
@@ -87,15 +98,17 @@ class Scout:
         allowed = shapely.contains_xy(self.allowed, *xy.T)
         return self.pool(self.equipment.at(xy[allowed]), progress)
 
-    def vantages(self, places: Array, limits: Annulus, on: Geometry, progress: Progress) -> Array:
-        """Return the part of some ground from which each place is seen, or None."""
+    def has_vantage(
+        self, places: Array, limits: Annulus, on: Geometry, progress: Progress
+    ) -> Array:
+        """Tell which places are seen from somewhere on some ground."""
+        if on.is_empty:
+            return np.zeros(len(places), dtype=bool)
         regions = self.survey.vantages(places, limits, progress)
         shapely.prepare(on)
-        for index, region in enumerate(regions):
-            progress.check()
-            part = clip(region, on) if on.intersects(region) else None
-            regions[index] = part if part is not None and part.area > _NO_ROOM else None
-        return regions
+        found: Array = shapely.contains(on, shapely.point_on_surface(regions))
+        found[~found] = ~shapely.is_missing(_clipped(regions[~found], on, progress))
+        return found
 
     def _in_earnest(self, seen: Stretches) -> Stretches:
         """Return the wall of which more than a glimpse is seen.
@@ -127,8 +140,9 @@ class Scout:
             places = np.setdiff1d(self._probes(gaps), tried)
             if not len(places):
                 break
-            regions = self.vantages(places, self.survey.annulus, self.allowed, progress)
-            more = self.at(positions.inside(regions), progress.aside())
+            regions = self.survey.vantages(places, self.survey.annulus, progress)
+            xy = positions.inside(_clipped(regions, self.allowed, progress))
+            more = self.at(xy, progress.aside())
             useful = self._in_earnest(more.seen).within(gaps)
             pool, gaps = pool + more[np.unique(useful.owner)], gaps.without(useful)
             tried = np.append(tried, places)

@@ -7,7 +7,6 @@ from dataclasses import replace
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from ...arrays import Array, norm
 from ...progress import Progress
@@ -42,8 +41,8 @@ def _by_reason(unseen: Stretches, scout: Scout, progress: Progress) -> Stretches
     ]
     reason, left = np.full(len(pieces), len(eased)), np.arange(len(pieces))
     for number, (annulus, ground) in enumerate(eased):
-        hidden = shapely.is_missing(scout.vantages(pieces.middles[left], annulus, ground, progress))
-        reason[left[~hidden]], left = number, left[hidden]
+        found = scout.has_vantage(pieces.middles[left], annulus, ground, progress)
+        reason[left[found]], left = number, left[~found]
     return replace(pieces, owner=reason).merged()
 
 
@@ -51,7 +50,7 @@ def wall_layer(plan: Pool, scout: Scout, plane: Plane, progress: Progress) -> gp
     """Return the `WALLS` layer, in order along each face."""
     faces = scout.survey.faces
     seen = _by_nearest(plan, faces)
-    unseen = _by_reason(faces.whole.without(plan.seen), scout, progress)
+    unseen = _by_reason(faces.unseen(plan.seen), scout, progress)
     stretches = Stretches.join([seen, unseen])
     order = np.argsort(stretches.lo)
     stretches, is_seen = stretches[order], order < len(seen)
