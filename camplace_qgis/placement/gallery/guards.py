@@ -28,6 +28,10 @@ from .witnesses import blind_witnesses, first_witnesses, sightings, strangers
 _NONE = np.zeros(0, dtype=np.int64)
 #: The share of the time left that one covering problem may take.
 _SHARE = 0.2
+#: Past this many guards, a problem falls into parts, and a proof is quicker than swaps.
+_MENDED = 80
+#: Past this many candidates, plans are sought among one for each face of the overlay.
+_CROWDED = 5000
 #: Rounds that improve neither the plan nor the bound before the search is taken to have stalled.
 _STALLED = 30
 
@@ -60,20 +64,20 @@ class Search:
         self.checks = self.witnesses[:0]
         self._budget = np.inf
 
-    def _least(self, problem: Problem, start: Array, hope: int) -> tuple[Array, int]:
+    def _least(self, problem: Problem, start: Array, hope: int, share: float) -> tuple[Array, int]:
         """Return few candidates that cover a problem, and a bound, which is 0 if none was sought.
 
         A few swaps often mend `start` with no more than `hope` guards, which saves a proof.
         """
         optimiser = self.optimiser
-        if len(start):
-            start = optimiser.complete(problem, 0, optimiser.polish(problem, start, _SHARE / 2))
+        if 0 < len(start) <= _MENDED:
+            start = optimiser.complete(problem, 0, optimiser.polish(problem, start, share / 2))
             if len(start) <= hope:
                 return start, 0
-        found = optimiser.cheapest(problem, start=start, share=_SHARE)
+        found = optimiser.cheapest(problem, start=start, share=share)
         return found.chosen, round(found.bound)
 
-    def _cover(self, tried: Guards, rival: Guards | None = None) -> Plan:
+    def _cover(self, tried: Guards, share: float, rival: Guards | None = None) -> Plan:
         """Return the fewest of some guards that see everything, or `rival` if they are no fewer.
 
         The plan's bound holds only for these guards.
@@ -84,7 +88,7 @@ class Search:
 
         problem, chosen, bound = problem_of(joined([self.witnesses, self.checks])), _NONE, 0
         while True:
-            chosen, least = self._least(problem, chosen, len(chosen))
+            chosen, least = self._least(problem, chosen, len(chosen), share)
             bound = max(bound, least)
             if rival is not None and len(chosen) >= len(rival):
                 return Plan(rival, bound)
@@ -104,13 +108,15 @@ class Search:
             self.witnesses = self.witnesses[order[:half]]
         return halved(self.room, self.witnesses, placed) if rules.half else placed
 
-    def _round(self, plan: Plan, rules: Rules) -> tuple[Plan, bool]:
+    def _round(self, plan: Plan, rules: Rules, share: float) -> tuple[Plan, bool]:
         """Raise the bound and seek a better plan. Also tells whether new witnesses were found."""
         tried = Guards.join([plan.guards, self._candidates(rules)])
         seen = sightings(self.room, self.witnesses, tried)
         unlike = np.sort(distinct_rows(seen)[0])
         problem = Problem.from_matrix(seen[unlike], required=True)
-        chosen, bound = self._least(problem, np.flatnonzero(unlike < len(plan.guards)), plan.bound)
+        chosen, bound = self._least(
+            problem, np.flatnonzero(unlike < len(plan.guards)), plan.bound, share
+        )
         plan, relaxed = Plan(plan.guards, max(plan.bound, bound)), tried[unlike[chosen]]
         if plan.proven:
             return plan, False
@@ -118,27 +124,36 @@ class Search:
         self.witnesses = joined([self.witnesses, blind])
         if not len(blind):
             return plan.offered(relaxed), False
-        return plan.offered(self._cover(tried, plan.guards).guards), True
+        if len(tried) > _CROWDED:
+            tried = tried[np.union1d(unlike, np.arange(len(plan.guards)))]
+        return plan.offered(self._cover(tried, share, plan.guards).guards), True
 
     def _improve(self, plan: Plan, rules: Rules, share: float) -> Plan:
         """Go on until a plan is proven, the search stalls or `share` of the time left is spent."""
-        clock, idle = self.optimiser.clock.share(share), 0
+        clock, idle, each = self.optimiser.clock.share(share), 0, share * _SHARE
         while not plan.proven and idle < _STALLED and not clock.out():
             before = len(plan.guards), plan.bound
-            plan, goes_on = self._round(plan, rules)
+            plan, goes_on = self._round(plan, rules, each)
             idle = idle + 1 if before == (len(plan.guards), plan.bound) else 0
-            if not goes_on or not self.optimiser.searches or plan.bound > self._budget:
+            if not self.optimiser.searches or plan.bound > self._budget:
                 break
+            if not goes_on:
+                # Only the proof is missing. It gets one more try, with all the time there is.
+                if each == share:
+                    break
+                each = share
         return plan
 
     def apart(self) -> int:
         """Return a quick bound that holds for guards of any kind."""
         return len(strangers(self.room, self.witnesses))
 
-    def _on_vertices(self, *, half: bool) -> Plan:
+    def _on_vertices(self, share: float, *, half: bool) -> Plan:
         """Return a first plan, however little time there is."""
         corners = self.room.corner_guards
-        plan = self._cover(halved(self.room, self.witnesses[:0], corners) if half else corners)
+        plan = self._cover(
+            halved(self.room, self.witnesses[:0], corners) if half else corners, share
+        )
         if not half and len(plan.guards) > guarantee(self.room):
             return plan.offered(Colouring(self.room).guards)
         return plan
@@ -149,7 +164,7 @@ class Search:
         It stops early once sure that the plan takes more guards than `budget`.
         """
         self._budget = budget or np.inf
-        plan = self._on_vertices(half=rules.half)
+        plan = self._on_vertices(share * _SHARE / (1 if rules.finite else 4), half=rules.half)
         if rules.finite and plan.proven:
             return plan
         plan = Plan(plan.guards, max(self.apart(), plan.bound * rules.finite))

@@ -32,7 +32,7 @@ from .room import Guards, Room, joined
 from .witnesses import blind_witnesses, cores_of, seen_pairs, sightings
 
 #: The most crossings of sight lines for which the cells are drawn.
-_CELLS = 250_000
+_CELLS = 80_000
 #: Per cent by which a coverage may fall short of its bound through rounding alone.
 _ROUNDING = 1e-4
 _PLACES = {"vertices": "on the vertices", "boundary": "on the boundary", "anywhere": "anywhere"}
