@@ -7,7 +7,7 @@ import importlib
 import warnings
 from pathlib import Path
 
-NAMES = ["matrix", "optimiser", "relief", "gallery", "regions", "walls", "searchlights"]
+NAMES = ["matrix", "optimiser", "loops", "relief", "gallery", "regions", "walls", "searchlights"]
 
 
 def main() -> None:

@@ -79,6 +79,22 @@ def _fill(
             raise CamPlaceError(f"{output.id} could not be written: {sink.lastError()}")
 
 
+def _restore_milliseconds(table: pd.DataFrame, path: Path, name: str) -> None:
+    """Write a layer's times again through OGR, since QGIS 3.22 cuts them to whole seconds."""
+    times = table.select_dtypes("datetime")
+    if times.empty:
+        return
+    file = ogr.Open(str(path), 1)
+    layer = file.GetLayerByName(name)
+    layer.StartTransaction()
+    for number, row in enumerate(times.itertuples(index=False), 1):
+        feature = layer.GetFeature(number)
+        for field, moment in zip(times.columns, row):
+            feature.SetField(field, moment.isoformat(timespec="milliseconds") + "Z")
+        layer.SetFeature(feature)
+    layer.CommitTransaction()
+
+
 def _write_raster(raster: Raster, path: Path) -> None:
     count, rows, columns = raster.bands.shape
     kind = gdal_array.NumericTypeCodeToGDALTypeCode(raster.bands.dtype.type)
@@ -185,6 +201,8 @@ class Destinations:
             _fill(writer, table, output, schema[0], progress)
         finally:
             del writer  # which closes the file
+        if options.driverName == "GPKG":
+            _restore_milliseconds(table, path, options.layerName)
 
     def write(self, output: Output, value: Any, stage: Stage, progress: Progress) -> str:
         """Write one output, and return the string by which Processing knows it."""
@@ -195,7 +213,7 @@ class Destinations:
                 self.parameters, output.id, self.context, *schema
             )
             _fill(sink, value, output, schema[0], progress)
-            style_on_load(self.context, name, output)
+            style_on_load(self.context, name, output, value)
             return str(name)
         path = stage.path(source.path)
         if output.kind is Kind.HTML:
@@ -210,6 +228,7 @@ class Destinations:
             name += f"|layername={source.layer}"
         if output.kind is not Kind.HTML:
             self._load_later(output, name)
+            style_on_load(self.context, name, output, value)
         return name
 
     def _load_later(self, output: Output, name: str) -> None:
@@ -219,4 +238,3 @@ class Destinations:
             label = value.destinationName or compat.tr(output.label)
             details = QgsProcessingContext.LayerDetails(label, value.destinationProject, output.id)
             self.context.addLayerToLoadOnCompletion(name, details)
-            style_on_load(self.context, name, output)

@@ -116,8 +116,11 @@ class Optimiser:
     def _exactly(self, task: Task, best: Array, clock: Clock) -> tuple[Array, float] | None:
         """Return the solver's selection, if better, and its bound; or None if it is not asked."""
         program = None if self._solver.failed or clock.out() else task.program(best)
-        if program is None:
+        began = time.monotonic()
+        if program is None or not self._solver.start(self.clock):
             return None
+        # Starting the solver is no part of this try's time.
+        clock.end = min(clock.end + time.monotonic() - began, self.clock.end)
         answer = self._solver.solve(program, clock)
         if answer.values is not None:
             found = np.flatnonzero(answer.values[: len(task.problem.cost)] > 0.5)
@@ -260,14 +263,14 @@ class Optimiser:
             solving = clock.share(0.5)
             for rung, limit in enumerate(ladder.budgets):
                 task, best = SpendBudget(problem, limit, self._rng), ladder.plans[rung]
-                tried = self._exactly(task, best, solving.share(1, 1))
+                tried = self._exactly(task, best, solving.share(1, _FIRST_TRY))
                 if tried is None or solving.rang:
                     break
                 ladder.offer(tried[0])
                 ceilings[rung] = min(-tried[1], problem.total)
-            else:
-                clock = Clock.of(0, self.progress)  # every rung is solved
-            ladder.climb(self._rng, clock)
+            scores = (SpendBudget(problem, np.inf, self._rng).score(plan) for plan in ladder.plans)
+            if not all(map(_closed, scores, -ceilings)):
+                ladder.climb(self._rng, clock)
         return [
             Selection.of(problem, ladder.plans[rung], ceilings[rung], on_cost=False)
             for rung in ladder.distinct()

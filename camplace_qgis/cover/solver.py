@@ -124,6 +124,8 @@ class Solver:
         listening = (self._child.stdout, self._replies)
         threading.Thread(target=self._listen, args=listening, daemon=True).start()
         greeting = self._reply(clock)
+        if greeting is None and not self.failed:
+            clock.ring()
         if greeting:
             self._say_once(self._progress.log, greeting["solver"])
         return greeting is not None

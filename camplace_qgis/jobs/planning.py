@@ -62,7 +62,8 @@ PARETO = Job(
     (
         "Gives the best plan for every cost, from one camera up to a coverage, and names the knee "
         "beyond which more cameras add little.",
-        "Filter the cameras by their plan field, and evaluate them to see that plan's views.",
+        "The cameras open filtered to the plan at the knee. Change the filter to see another, and "
+        "evaluate the cameras to see that plan's views.",
         _BOUND,
     ),
     (*options.SITE, options.COVERAGE, options.BUDGET, *options.PLANNING),

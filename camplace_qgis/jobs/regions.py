@@ -7,7 +7,7 @@ from ..layers import Settings
 from . import options, outputs
 from .spec import LINES, POINTS, POLYGONS, Job, Kind, Option, Output
 
-GROUP = "Region methods"
+GROUP = "Methods from the literature"
 _BLIND = outputs.BLIND.but(
     help="Open ground that no camera sees, on exact geometry. Fields: reason (unseen), area."
 )

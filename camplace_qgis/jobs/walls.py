@@ -153,6 +153,7 @@ WALLCAMERAS = Job(
             main=True,
         ),
         outputs.SITE,
+        outputs.REPORT,
         outputs.CAMERA_COUNT,
         outputs.COST.but(help="Of the new cameras, with their mounts."),
         outputs.COVERED.but(help="Per cent of the walls' length that is seen, on exact geometry."),

@@ -57,11 +57,15 @@ def reach(detail: Array | float, density: Array | float, drop: Array | float) ->
     return np.sqrt(np.maximum(np.square(np.divide(detail, density)) - np.square(drop), 0))
 
 
-def best_tilt(vertical_fov: Array | float, drop: Array, far: Array) -> Array:
-    """Return the tilt below the horizon that takes in `far` with the least dead zone."""
+def best_tilt(fov: Array | float, vertical_fov: Array | float, drop: Array, far: Array) -> Array:
+    """Return the tilt below the horizon that takes in `far` with the least dead zone.
+
+    A camera that sees all round looks straight down.
+    """
     half = np.nan_to_num(vertical_fov) / 2
     slope = np.degrees(np.arctan2(np.abs(drop), far))
-    return np.asarray(np.sign(drop) * np.minimum(slope + half, np.maximum(90 - half, slope)))
+    tilt = np.sign(drop) * np.minimum(slope + half, np.maximum(90 - half, slope))
+    return np.where(np.greater_equal(fov, 360), 90, tilt)
 
 
 def footprint(vertical_fov: Array | float, drop: Array, tilt: Array) -> tuple[Array, Array]:

@@ -87,7 +87,7 @@ def make_candidates(
         dead_zone = np.full(len(mounts), np.inf)
         for density, distance in sorted(densities.items()):
             far = np.minimum(model.range, lenses.reach(model.detail, density, drop))
-            tilt = lenses.best_tilt(model.vertical_fov, drop, far)
+            tilt = lenses.best_tilt(model.fov, model.vertical_fov, drop, far)
             near = np.maximum(model.min_range, lenses.footprint(model.vertical_fov, drop, tilt)[0])
             useful = np.flatnonzero((near < far) & (distance <= far) & (near < 0.8 * dead_zone))
             dead_zone[useful] = near[useful]

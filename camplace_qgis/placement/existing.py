@@ -151,7 +151,10 @@ def read_existing(
     far = np.minimum(far[rows], lenses.reach(detail, density, drop))
     if (np.isnan(vertical) & ~np.isnan(tilt[rows])).any() and not fields.has(["sole_area"]):
         progress.log("A tilt limits the view only of a catalogue model that has height_px.")
-    tilt = filled(tilt[rows], lenses.best_tilt(vertical, drop, far))
+    if len(untilted := rows[np.isnan(tilt[rows]) & ~np.isnan(vertical)]):
+        progress.log(f"{_some(fields, untilted)} give no tilt, and take the best for their range.")
+    best = np.where(np.isnan(vertical), np.nan, lenses.best_tilt(fov, vertical, drop, far))
+    tilt = filled(tilt[rows], best)
     nearest, farthest = lenses.footprint(vertical, drop, tilt)
     far = np.where(np.isinf(nearest), 0, np.where(farthest < far * (1 - 1e-9), farthest, far))
     cameras = Cameras.at(

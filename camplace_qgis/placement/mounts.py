@@ -81,7 +81,9 @@ def _along(ring: Geometry, spacing: float, height: float) -> Mounts:
     corner = np.flatnonzero(np.abs(turn) >= _CORNER)
     # A jagged outline, such as a traced scan, has a corner at every step; its sharpest will do.
     corner = corner[np.argsort(-np.abs(turn[corner]), kind="stable")]
-    corner = corner[np.unique(along[corner] // min(spacing / 3, _NEAREST_CORNERS), return_index=True)[1]]
+    corner = corner[
+        np.unique(along[corner] // min(spacing / 3, _NEAREST_CORNERS), return_index=True)[1]
+    ]
     corners = Mounts.at(xy[corner], "corner", height)
     opening = 180 - turn[corner]
     corners = replace(corners, opening=opening, azimuth=(out[corner] + opening / 2) % 360)

@@ -71,7 +71,7 @@ def intrusions(
     if len(which):
         names = ", ".join(str(index + 1) for index in which[:10]) + ", ..." * (len(which) > 10)
         progress.warn(
-            f"{len(which)} existing cameras ({names}) see {merged(seen).area:,.1f} m² of private "
-            "ground. Turn them, or mask that part of their picture."
+            f"{merged(seen).area:,.1f} m² of private ground is in view of existing camera"
+            f"{'s' * (len(which) > 1)} {names}. Turn or mask what looks into it."
         )
     return sight.site.plane.frame(seen[which], camera=which + 1, area=shapely.area(seen[which]))

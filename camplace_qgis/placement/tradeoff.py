@@ -104,7 +104,11 @@ def pareto(given: Settings, progress: Progress) -> dict[str, Any]:
             camera_layer(coverages[row].of(coverages[row].cameras), plan=plan + 1)
             for plan, row in enumerate(kept)
         ]
-        return pd.concat(each, ignore_index=True)
+        every = pd.concat(each, ignore_index=True)
+        every.attrs["shown"] = (
+            f'"plan" = {bend + 1}'  # a filter for a map, where plans would pile up
+        )
+        return every
 
     return {
         "FRONT": pd.DataFrame(front),

@@ -112,7 +112,8 @@ def _furniture(axes: Any, west: float, south: float, east: float, north: float, 
 
 def site_map(layers: Sequence[tuple[Look, pd.DataFrame, Array]], georeferenced: bool) -> bytes:
     """Draw layers, the site first: each a look, its fields, and its shapes in ground metres."""
-    west, south, east, north = shapely.total_bounds(layers[0][2][:1]).tolist()
+    shown = layers[0][1]["kind"].isin(["ground", "floor", "zone", "private"]).to_numpy()
+    west, south, east, north = shapely.total_bounds(layers[0][2][shown]).tolist()
     size = max(east - west, north - south)
     figure = Figure(
         (_WIDTH, _WIDTH * min((north - south + 0.1 * size) / (east - west + 0.1 * size), 1.1))

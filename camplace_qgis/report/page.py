@@ -44,6 +44,7 @@ def render(
 ) -> str:
     """Return the report on a run."""
     body = [*_pictures(job, given, outputs), *sections.front(outputs), *sections.zones(outputs)]
+    body += [*sections.walls(outputs), *sections.lights(outputs)]
     cameras = outputs.get("CAMERAS")
     if cameras is not None and "plan" in cameras:
         cameras = cameras[cameras["plan"] == outputs["KNEE"]]

@@ -59,7 +59,7 @@ def models(cameras: pd.DataFrame) -> Iterator[Html]:
     new = bill["state"] == "new"
     if new.any():
         bill["sum"] = bill["sum"].where(new)
-        bill.loc[len(bill)] = [None, "All new cameras", bill["count"][new].sum(), bill["sum"].sum()]
+        bill.loc[len(bill)] = ["", "All new cameras", bill["count"][new].sum(), bill["sum"].sum()]
     yield tag("h2", "Models and cost")
     yield table(
         bill,
@@ -76,10 +76,11 @@ def schedule(cameras: pd.DataFrame) -> Iterator[Html]:
     """List the cameras for an installer."""
     located, position = _position(cameras)
     located["azimuth"] = located["azimuth"].where(located["fov"] < 360)
-    located["existing"] = located["existing"].map({False: None, True: "existing"})
+    old = located["existing"]
+    located.loc[old, "model"] = (located["model"][old] + " (existing)").fillna("existing")
     located["min_range"] = located["min_range"] if located["min_range"].any() else None
     located["height"] = located["height"] if located["height"].any() else None
-    columns = {"camera": ("No.", "d"), "model": ("Model", ""), "existing": ("", ""), **position}
+    columns = {"camera": ("No.", "d"), "model": ("Model", ""), **position}
     columns |= {
         "height": ("Height (m)", ".1f"),
         "azimuth": ("Azimuth (°)", ".0f"),
@@ -118,6 +119,34 @@ def blind_spots(outputs: Outputs) -> Iterator[Html]:
     largest = blind.head(_BLIND_SPOTS)
     located, position = _position(largest.set_geometry(largest.representative_point()))
     yield table(located, {"reason": ("Reason", ""), "area": ("Area (m²)", ",.1f"), **position})
+
+
+def walls(outputs: Outputs) -> Iterator[Html]:
+    """Total the wall that is seen, and that which is not by its reason."""
+    if "WALLS" in outputs:
+        stretches = outputs["WALLS"]
+        state = ("not seen: " + stretches["reason"].fillna("")).where(~stretches["seen"], "seen")
+        totals = stretches.groupby(state.rename("state"))["length"].sum().reset_index()
+        yield tag("h2", "Walls")
+        yield table(totals[::-1], {"state": ("Wall", ""), "length": ("Length (m)", ",.1f")})
+
+
+def lights(outputs: Outputs) -> Iterator[Html]:
+    """List the searchlights and their moves."""
+    if "LIGHTS" not in outputs:
+        return
+    located, position = _position(outputs["LIGHTS"])
+    columns = {"light": ("Light", "d"), "role": ("Role", ""), **position}
+    yield tag("h2", "Lights")
+    yield table(
+        located, columns | {"azimuth": ("Starts at (°)", ".0f"), "turned": ("Turns (°)", ".0f")}
+    )
+    columns = {"light": ("Light", "d"), "start": ("From (s)", ".1f"), "end": ("To (s)", ".1f")}
+    columns |= {"from_azimuth": ("From (°)", ".1f"), "to_azimuth": ("To (°)", ".1f")}
+    yield tag("h2", "Schedule")
+    yield table(
+        outputs["SCHEDULE"], columns | {"action": ("Action", ""), "partner": ("With", ".0f")}
+    )
 
 
 def front(outputs: Outputs) -> Iterator[Html]:

@@ -74,7 +74,9 @@ def _around(buildings: Blockers, label: str, indoor: bool, progress: Progress) -
     hull = shapely.multipoints(shapely.get_coordinates(buildings.shape)).convex_hull
     if indoor:
         # Growing the walls closes their doors; what they then enclose, shrunk back, is the floor.
-        grown = shapely.buffer(buildings.shape, _WIDEST_DOOR / 2, cap_style="square", join_style="mitre")
+        grown = shapely.buffer(
+            buildings.shape, _WIDEST_DOOR / 2, cap_style="square", join_style="mitre"
+        )
         outlines = shapely.polygons(shapely.get_exterior_ring(polygons(merged(grown))))
         floor = merged(outlines).buffer(-_WIDEST_DOOR / 2, join_style="mitre").intersection(hull)
         progress.log(

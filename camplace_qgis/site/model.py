@@ -36,7 +36,8 @@ class Site:
     walls: Walls
     #: Whether that outline is whole. Once openings are cut, what is left of it is in `blockers`.
     sealed: bool
-    #: Whether the user drew the outline. One that was inferred may span a door, and carries nothing.
+    #: Whether the user drew the outline. One that was inferred may span a door, and carries
+    #: nothing.
     drawn: bool = True
 
     @cached_property

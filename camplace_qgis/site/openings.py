@@ -40,8 +40,13 @@ def _at_crossings(parts: Parts, walls: Walls) -> Parts:
     lines = np.flatnonzero(shapely.get_dimensions(parts.shape) == LINE)
     paths, crossings = [], []
     for index, line in zip(lines, parts.shape[lines]):
-        near = shapely.multilinestrings(walls.lines[walls.tree.query(line, "dwithin", distance=_ALONG)])
-        if line.intersects(near) and line.intersection(near.buffer(_ALONG)).length < 0.9 * line.length:
+        near = shapely.multilinestrings(
+            walls.lines[walls.tree.query(line, "dwithin", distance=_ALONG)]
+        )
+        if (
+            line.intersects(near)
+            and line.intersection(near.buffer(_ALONG)).length < 0.9 * line.length
+        ):
             paths.append(index)
             crossings.append(line.intersection(near))
     found = explode(np.array([*crossings, None]))

@@ -85,7 +85,10 @@ class Plane:
         """Bring coordinates from the plane into `crs`, by default that of the outputs."""
         if self.local is None:
             return np.asarray(xy / self.scale + self.origin)
-        return _transform(self._from(crs, "The site"), xy, "INVERSE")
+        transformer = self._from(crs, "The site")
+        # A datum shift and its inverse differ by a millimetre, which would put a guard in its wall.
+        drift = _transform(transformer, _transform(transformer, np.zeros((2, 2)), "INVERSE"))[0]
+        return _transform(transformer, xy - drift, "INVERSE")
 
     def project(self, layer: Layer, progress: Progress) -> Array:
         """Return a layer's geometry in the plane, without Z and M."""

@@ -52,7 +52,9 @@ def areal(shape: Geometry) -> Geometry:
     on which the next overlay would fail.
     """
     found = shapely.MultiPolygon(list(polygons(shape)))
-    return found if found.is_valid else shapely.MultiPolygon(list(polygons(shapely.make_valid(found))))
+    return (
+        found if found.is_valid else shapely.MultiPolygon(list(polygons(shapely.make_valid(found))))
+    )
 
 
 def merged(shapes: Array | list[Geometry]) -> Geometry:

@@ -17,7 +17,7 @@ class Mark:
 
     label: str
     colour: str
-    value: str | bool | None = None
+    value: str | int | None = None
     opacity: float = 1.0
     edge: str | None = None
     #: A point's diameter, or the width of a line or an outline.
@@ -58,7 +58,7 @@ LOOKS = {
     "VIEWS": Look((Mark("View", SKY, None, 0.3, BLUE, 0.1),), height=2),
     "BLIND": Look(
         (
-            Mark("Blind", VERMILION, "unseen", 0.9),
+            Mark("Blind", VERMILION, "unseen", 0.75),
             Mark(
                 "Blind, out of reach",
                 VERMILION,
@@ -94,6 +94,67 @@ LOOKS = {
     ),
     "FREE": Look((Mark("Floor", PAPER, edge=INK),)),
     "OCCUPIED": Look((Mark("Occupied", STONE),)),
+    "CELLS": Look((Mark("Visibility cell", YELLOW, None, 0.15, GREY, 0.1),)),
+    "TRIANGLES": Look((Mark("Triangle", WHITE, None, 0, GREY),)),
+    "COLOURS": Look(
+        tuple(
+            Mark(f"Colour {n}", c, n, edge=INK, size=2)
+            for n, c in enumerate((BLUE, ORANGE, WHITE), 1)
+        ),
+        "colour",
+    ),
+    "WITNESSES": Look((Mark("Witness", INK, edge=WHITE, size=1.2),)),
+    "NODES": Look(
+        (
+            Mark("Forced", BLUE, "forced", 0.7, INK),
+            Mark("Chosen by the solver", GREEN, "chosen", 0.7, INK),
+            Mark("Spare", YELLOW, "spare", 0.4, GREY, 0.1),
+            Mark("Dropped", WHITE, "dropped", 0, GREY, 0.1),
+        ),
+        "role",
+    ),
+    "LINKS": Look(
+        (Mark("Link", GREY, False, 0.15, size=0.1), Mark("Link of a camera", BLUE, True, 0.6)),
+        "used",
+    ),
+    "REGIONS": Look(
+        (
+            Mark("Observed", WHITE, "observed", 0, GREY, 0.1),
+            Mark("Unobserved", YELLOW, "unobserved", 0.5, GREY, 0.1),
+            Mark("Unreachable", INK, "unreachable", edge=GREY, size=0.1, hatched=True),
+        ),
+        "status",
+    ),
+    "SKELETON": Look((Mark("Path", INK, size=0.4, dashed=True),)),
+    "JUNCTIONS": Look((Mark("Junction", YELLOW, edge=INK, size=2.2),)),
+    "WALLS": Look(
+        (
+            Mark("Wall seen", BLUE, True, size=0.7),
+            Mark("Wall not seen", VERMILION, False, size=1.3),
+        ),
+        "seen",
+        height=5,
+    ),
+    "PARTITION": Look(
+        (
+            Mark("Swept clockwise", SKY, True, 0.35, GREY),
+            Mark("Swept anticlockwise", YELLOW, False, 0.35, GREY),
+        ),
+        "clockwise",
+        height=1,
+    ),
+    "CLEARED": Look((Mark("Cleared", GREEN, None, 0.45),), temporal=True),
+    "BEAMS": Look((Mark("Beam", ORANGE, size=0.7),), temporal=True),
+    "LIGHTS": Look(
+        (
+            Mark("Sweeping light", ORANGE, "sweep", edge=INK, size=2.8),
+            Mark("Held light", BLUE, "hold", edge=WHITE, size=2.8),
+            Mark("Idle light", WHITE, "idle", edge=INK, size=2.2),
+        ),
+        "role",
+        "light",
+        height=9,
+    ),
 }
 
 #: For rasters: each class's highest value, its colour and its label. The ramps are from viridis.

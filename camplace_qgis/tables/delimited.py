@@ -31,7 +31,7 @@ _Rows = list[tuple[int, list[str]]]
 
 
 def _code_page(path: Path) -> str:
-    """Return the encoding of a file that is not Unicode: as a .cpg beside it says, or the system's."""
+    """Return the encoding of a file that is not Unicode: its .cpg file's, or the system's."""
     note = path.with_suffix(".cpg")
     for name in (note.read_text("ascii", "ignore").strip() if note.is_file() else "", "mbcs"):
         with contextlib.suppress(LookupError):

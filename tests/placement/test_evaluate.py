@@ -165,12 +165,28 @@ def test_overlays_of_many_views_agree_with_counting_points(seed):
     """Views that end on the same slanted walls overlap to within rounding, which strains GEOS."""
     rng = np.random.default_rng(seed)
     angle = np.sort(rng.uniform(0, 2 * np.pi, 11))
-    room = shapely.Polygon(rng.uniform(6, 20, (11, 1)) * np.c_[np.cos(angle), np.sin(angle)]).buffer(0)
-    room = max(shapely.get_parts(room - Point(2, 1).buffer(1.5, quad_segs=1)), key=lambda part: part.area)
+    room = shapely.Polygon(
+        rng.uniform(6, 20, (11, 1)) * np.c_[np.cos(angle), np.sin(angle)]
+    ).buffer(0)
+    room = max(
+        shapely.get_parts(room - Point(2, 1).buffer(1.5, quad_segs=1)), key=lambda part: part.area
+    )
     eyes = shapely.points(scatter(room, 400, seed)[:12])
-    optics = {"fov": [360, 120] * 6, "azimuth": [*rng.uniform(0, 360, 12)], "min_range": [*rng.uniform(0, 4, 12)]}
+    optics = {
+        "fov": [360, 120] * 6,
+        "azimuth": [*rng.uniform(0, 360, 12)],
+        "min_range": [*rng.uniform(0, 4, 12)],
+    }
     cameras = layer(*eyes, **optics, range=[*rng.uniform(5, 25, 12)])
-    result = camplace.evaluate(area=layer(room), indoor=True, existing=cameras, zones=layer(room, views=3), progress=QUIET)
+    result = camplace.evaluate(
+        area=layer(room), indoor=True, existing=cameras, zones=layer(room, views=3), progress=QUIET
+    )
     count = times_seen(result.cameras, scatter(room, 20_000), room)
-    measured = [result.covered, 100 * result.cameras["sole_area"].sum() / room.area, result.zone_coverage["covered"][0]]
-    assert measured == pytest.approx([100 * each.mean() for each in (count > 0, count == 1, count > 2)], abs=2.5)
+    measured = [
+        result.covered,
+        100 * result.cameras["sole_area"].sum() / room.area,
+        result.zone_coverage["covered"][0],
+    ]
+    assert measured == pytest.approx(
+        [100 * each.mean() for each in (count > 0, count == 1, count > 2)], abs=2.5
+    )

@@ -226,20 +226,24 @@ def test_rasters_are_read_with_their_no_data(process, tmp_path):
     assert found["COVERED"] == pytest.approx(75, abs=0.5)
 
 
-def test_results_load_named_and_styled(provider):
+def test_results_load_named_and_styled(provider, tmp_path):
     import processing
 
     project = core.QgsProject.instance()
-    processing.runAndLoadResults(
-        "camplace:evaluate",
-        STANDING | dict.fromkeys(("CAMERAS", "BLIND", "COUNT_RASTER"), "TEMPORARY_OUTPUT"),
-    )
+    outputs = {
+        "CAMERAS": str(tmp_path / "c.gpkg"),
+        "BLIND": "memory:",
+        "COUNT_RASTER": "TEMPORARY_OUTPUT",
+    }
+    processing.runAndLoadResults("camplace:evaluate", STANDING | outputs)
     loaded = {each.name(): each for each in project.mapLayers().values()}
     assert {name: each.renderer().type() for name, each in loaded.items()} == {
         "Cameras": "categorizedSymbol",
         "Blind ground": "categorizedSymbol",
         "Camera count": "singlebandpseudocolor",
     }
+    order = [node.name() for node in project.layerTreeRoot().children()]
+    assert order == ["Cameras", "Blind ground", "Camera count"]
     project.clear()
 
 
@@ -263,3 +267,32 @@ def test_iterating_over_features_carries_nothing_between_runs(provider):
     )
     assert counts == [4] * 6 + [5, 6, 6]
     project.clear()
+
+
+def test_a_sweep_opens_ready_to_play_with_one_beam_for_each_light(process, tmp_path):
+    room = saved(layer(box(0, 0, 20, 9) - box(6, 4, 12, 9)), tmp_path / "room.shp")
+    found = process("searchlights", AREA=room, BEAMS=str(tmp_path / "beams.gpkg"))
+    beams = core.QgsVectorLayer(found["BEAMS"])
+    beams.loadDefaultStyle()  # QGIS 3.22 forgets a style's temporal settings as it opens a layer
+    assert beams.temporalProperties().isActive()
+    when = core.QgsVectorLayerTemporalContext()
+    when.setLayer(beams)
+    for feature in list(beams.getFeatures())[::7]:
+        assert (
+            feature["start"].toMSecsSinceEpoch() % 60_000
+            == round(1000 * feature["seconds"]) % 60_000
+        )
+        instant = core.QgsDateTimeRange(feature["start"].addMSecs(1), feature["start"].addMSecs(2))
+        shown = beams.getFeatures(beams.temporalProperties().createFilterString(when, instant))
+        assert len(list(shown)) == found["LIGHT_COUNT"]
+
+
+def test_one_algorithm_runs_row_after_row_as_in_a_batch(provider):
+    from processing.gui.AlgorithmExecutor import execute
+    from processing.tools.dataobjects import createContext
+
+    algorithm, counts = provider.algorithm("candidates").create(), []
+    for spacing in (2, 10, 2):
+        row = algorithm.preprocessParameters(DEPOT | {"MOUNT_SPACING": spacing})
+        counts.append(execute(algorithm, row, createContext(), Feedback())[1]["MOUNT_COUNT"])
+    assert counts[0] == counts[2] > counts[1]

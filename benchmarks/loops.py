@@ -1,0 +1,40 @@
+"""The local searches' compiled loops, beside the NumPy ones."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+from camplace_qgis.cover import Optimiser, search, steps, steps_numpy
+from camplace_qgis.cover.clock import Clock
+from camplace_qgis.cover.reduce import needed
+
+from . import matrix, sites
+
+_MOVES = 20_000
+
+
+def run(data: Path | None) -> Iterator[tuple[Any, ...]]:
+    """Yield a row for each search, on the yard with 90 degree cameras."""
+    yield "Search", "µs a move in NumPy", "With Numba", "Ratio"
+    problem = matrix.build(*matrix.prepared({**sites.layers(data, "yard"), "fov": 90}))
+    everything, goal = needed(problem, problem.weight > 0), 0.95 * problem.total
+    some, whole = Optimiser().complete(problem, goal), Optimiser().complete(everything, 0)
+    rng, clock = np.random.default_rng(0), Clock.of(np.inf, sites.QUIET)
+    searches = {
+        "annealing": lambda: search.cheapen(problem, goal, some, _MOVES, rng, clock),
+        "row weighting": lambda: search.Weighting(everything, rng).run(whole, _MOVES, 0, clock),
+    }
+    for name, work in searches.items():
+        took = []
+        for loops in (steps_numpy, steps.compile_loops()):
+            with mock.patch.object(steps, "choose", return_value=loops):
+                began = time.process_time()
+                work()
+                took.append(1e6 * (time.process_time() - began) / _MOVES)
+        yield name, *(f"{each:.0f}" for each in took), f"{took[0] / took[1]:.0f}"

@@ -1,0 +1,81 @@
+"""The names that saved models and scripts depend on. `interface.json` may only grow."""
+
+import inspect
+import json
+import runpy
+from functools import cache
+
+import pytest
+from shapely import Point, box
+from support import QUIET, ROOT, layer
+
+import camplace_qgis as camplace
+from camplace_qgis.files.reading import read_inputs
+from camplace_qgis.jobs import JOBS
+from camplace_qgis.jobs.spec import Kind
+from camplace_qgis.runner import run
+from camplace_qgis.styles.qml import qml
+
+PINNED = json.loads((ROOT / "tests" / "interface.json").read_text())
+ROOM = {"AREA": layer(box(0, 0, 14, 10) - box(6, 5, 14, 10)), "INDOOR": True, "TIME_LIMIT": 1}
+OWN = {
+    "evaluate": {"EXISTING": layer(Point(1, 1), azimuth=45)},
+    "maxcoverage": {"BUDGET": 2},
+    "sitefromraster": {"IMAGE": ROOT / "examples" / "office.png", "PIXEL_SIZE": 0.05},
+}
+
+
+@cache
+def result_of(name):
+    job = JOBS[name]
+    return run(
+        job, lambda heard: read_inputs(job, job.settings(ROOM | OWN.get(name, {})), heard), QUIET
+    )
+
+
+def interface_of(name):
+    """What a job offers today, in the form of `interface.json`."""
+    job, result = JOBS[name], result_of(name)
+    tables = [o.id for o in job.outputs if o.kind in (Kind.LAYER, Kind.TABLE)]
+    fields = {
+        key: [field for field in result[key].columns if field != "geometry"] for key in tables
+    }
+    return {
+        "parameters": {
+            o.id: " ".join([o.kind.name, *(name for name, _ in o.choices)]) for o in job.options
+        },
+        "outputs": {o.id: " ".join([o.kind.name, *fields.get(o.id, ())]) for o in job.outputs},
+    }
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_ids_enums_and_fields_are_as_pinned(name):
+    assert interface_of(name) == PINNED["algorithms"][name]
+
+
+def test_the_public_names_are_as_pinned():
+    assert sorted(camplace.__all__) == PINNED["python"]
+    assert list(PINNED["algorithms"]) == list(JOBS)
+    for name in JOBS:
+        arguments = list(inspect.signature(getattr(camplace, name)).parameters)
+        assert arguments == [*map(str.lower, PINNED["algorithms"][name]["parameters"]), "progress"]
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_every_output_can_be_made_is_documented_and_has_a_style(name):
+    result = result_of(name)
+    for output in JOBS[name].outputs:
+        assert result[output.id] is not None
+        assert bool(qml(output)) == (output.kind in (Kind.LAYER, Kind.RASTER))
+        for field in interface_of(name)["outputs"][output.id].split()[1:]:
+            assert field in output.help, f"{output.id} does not describe {field}"
+
+
+def test_the_reference_page_is_current():
+    page = runpy.run_path(str(ROOT / "scripts" / "make_docs.py"))["reference"]()
+    assert (ROOT / "docs" / "reference.md").read_text(encoding="utf-8") == page, "run make docs"
+
+
+def test_an_unknown_argument_is_refused():
+    with pytest.raises(TypeError, match="no argument 'rnage'"):
+        camplace.mincameras(rnage=3)
