@@ -16,24 +16,28 @@ from .margins import wider_than
 
 #: Walls that come within these metres of each other touch.
 _NECK = 1e-4
-#: A corner that juts out less, in metres, is straight: in a polygon, and where wall lines join.
-_STRAIGHT, _JOINT = 1e-10, 1e-5
+#: A corner that juts out fewer metres than this is rounding, or was left by a repair.
+_SLIGHT = 1e-5
 
 
 def _plugged(part: Geometry, progress: Progress) -> Geometry:
-    """Return a polygon with a small post wherever a corner touches a wall that is not its own."""
+    """Return a polygon with a small plug wherever a corner touches a wall that is not its own."""
     room = Room(part, progress)
     at = room.outline
     corner, wall = room.walls.tree.query(shapely.points(at.xy), "dwithin", _NECK)
     beside = np.stack([at.previous[at.previous], at.previous, np.arange(len(at)), at.following])
     necks = at.xy[corner[(beside[:, corner] != wall).all(axis=0)]]
-    posts = shapely.box(*(necks - THICKNESS / 2).T, *(necks + THICKNESS / 2).T)
-    return part.difference(merged(posts)) if len(posts) else part
+    if not len(necks):
+        return part
+    near = shapely.box(*(necks - THICKNESS / 2).T, *(necks + THICKNESS / 2).T)
+    # The hull of the walls there only blunts the corners of the floor, so it casts no shadow.
+    plugs = shapely.convex_hull(shapely.intersection(part.boundary, near))
+    plugs = shapely.buffer(plugs, _SLIGHT / 10, join_style="mitre")
+    return part.difference(merged(plugs)).simplify(_SLIGHT)
 
 
 def floor_of(site: Site, progress: Progress) -> Array:
     """Return the parts of the floor, smallest first. Every edge is a wall, and none touches."""
-    slight = _STRAIGHT if site.blockers.solid.all() else _JOINT
-    parts = shapely.simplify(polygons(enclosed(site, progress).area), slight)
+    parts = shapely.simplify(polygons(enclosed(site, progress).area), _SLIGHT)
     parts = wider_than(polygons([_plugged(part, progress) for part in parts]), THICKNESS / 2)
     return np.asarray(parts[np.argsort(shapely.area(parts), kind="stable")])

@@ -10,8 +10,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..arrays import Array, azimuth_of, norm
-from ..placement.gallery.room import HAIR
+from ..arrays import Array, azimuth_of
 from ..placement.gallery.triangulation import Triangulation
 from ..site.shapes import areal
 
@@ -42,7 +41,7 @@ class Region:
     def aims(self) -> Array:
         """The azimuth of each corner, falling. One at the light takes its neighbour's."""
         offset = self.ring - self.ring[0]
-        apart = np.flatnonzero(norm(offset) > HAIR)
+        apart = np.flatnonzero(offset.any(axis=1))
         nearest = np.minimum(np.searchsorted(apart, np.arange(len(offset))), len(apart) - 1)
         return np.asarray(np.unwrap(azimuth_of(offset[apart]), period=360)[nearest])
 

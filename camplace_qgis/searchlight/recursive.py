@@ -20,7 +20,7 @@ from shapely import Geometry
 from ..arrays import Array, azimuth_of, norm
 from ..placement.gallery.room import HAIR, Guards, Room
 from ..progress import Progress
-from ..site.shapes import merged, oriented_segments, polygons
+from ..site.shapes import explode, merged, oriented_segments, polygons
 from ..visibility.views import view_polygons
 from .beams import GRAZE, Windows
 from .margins import grown, wider_than
@@ -93,13 +93,13 @@ def _roomy(shape: Geometry) -> Array:
 def _windows(lamp: _Lamp, region: Geometry, pocket: Geometry) -> Array:
     """Return a window for each azimuth at which a pocket opens on the rest of its region."""
     a, b, _ = oriented_segments(pocket)
-    length = norm(b - a)
-    outside = (a + b) / 2 + 4 * HAIR * (b - a)[:, ::-1] * (1, -1) / length[:, None]
-    doors = outside[shapely.contains_xy(region, *outside.T) & (length > 10 * HAIR)]
+    outward = 4 * HAIR * (b - a)[:, ::-1] * (1, -1) / norm(b - a)[:, None]
+    beside = shapely.linestrings(np.stack([a + outward, b + outward], axis=1))
+    # One straight edge can run along both walls and windows, so only its open stretches count.
+    doors = explode(shapely.intersection(beside[shapely.intersects(region, beside)], region)).shape
+    middles = shapely.centroid(doors[shapely.length(doors) > 20 * HAIR])
     lines = shapely.linestrings(np.stack([lamp.windows.near, lamp.windows.far], axis=1))
-    found = shapely.STRtree(lines).query_nearest(
-        shapely.points(doors), 10 * HAIR, all_matches=False
-    )[1]
+    found = shapely.STRtree(lines).query_nearest(middles, 10 * HAIR, all_matches=False)[1]
     aims = lamp.aim(lamp.windows.azimuth[found])
     return np.asarray(found[np.argsort(aims)][np.diff(np.sort(aims), prepend=-np.inf) > GRAZE / 2])
 

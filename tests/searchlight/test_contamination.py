@@ -8,6 +8,7 @@ import shapely
 from searchlight.floors import intruder, jagged, tiled
 from support import QUIET, line_of_sight, outline_segments, scatter
 
+from camplace_qgis.searchlight import contamination
 from camplace_qgis.searchlight.contamination import replay
 from camplace_qgis.searchlight.plans import Sweep, by_colouring
 from camplace_qgis.searchlight.programme import Programme
@@ -74,8 +75,10 @@ def test_a_shadow_contaminates_what_was_clear():
     assert shares[-1] == pytest.approx(0, abs=1e-6)
 
 
-def test_an_escape_between_two_frames_is_found():
+def test_an_escape_between_two_frames_is_found(monkeypatch):
     """The pocket is swept within one frame, but its window is left as that starts."""
+    # The test for runners would find this intruder too.
+    monkeypatch.setattr(contamination._State, "_runners", lambda _, faces, *rest: faces[:0])
     room = shapely.Polygon([(0, 0), (30, 0), (30, 10.5), (10, 10), (0, 10)])
     hasty = steady((0, 10, 90, 180), (10, 10, 90 - np.degrees(np.arctan2(0.5, 20)), 90))
     delay = np.array([hasty.moves.end[1], 0])

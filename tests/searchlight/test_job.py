@@ -108,11 +108,26 @@ def test_rings_that_touch_on_a_georeferenced_site(placement):
     assert found.lights.distance(floor.boundary).max() < 0.002
 
 
+def test_shutting_a_point_where_rings_touch_hides_nothing():
+    tip = shapely.Polygon([(10, 0), (13, 5), (8, 4)])
+    floor = affinity.rotate(shapely.box(0, 0, 20, 10) - tip, 25, (0, 0))
+    lights = affinity.rotate(shapely.multipoints([(0, 10), (20, 10), (20, 0)]), 25, (0, 0))
+    found = sweep(floor, light_points=layer(lights))
+    assert (found.complete, len(found.blind), found.light_count) == (1, 0, 3)
+
+
 def test_a_wall_line_is_a_wall():
     fence = layer(shapely.LineString([(5, 5), (15, 5)]))
     found = sweep(shapely.box(0, 0, 20, 10), buildings=fence)
     assert found.complete
     assert not found.beams.crosses(fence.geometry[0]).any()
+
+
+def test_footprints_that_nearly_touch_leave_no_lights_of_their_own():
+    sheds = layer(shapely.box(4, 4, 8, 8), shapely.box(8.02, 4, 12, 8))
+    found = sweep(shapely.box(0, 0, 16, 12), buildings=sheds)
+    assert found.complete
+    assert "8 corners and 1 hole" in said(found)
 
 
 def test_the_example_office():
@@ -136,6 +151,12 @@ def test_a_hole_adds_one_light_to_your_own():
     found = sweep(COURT, light_points=points((0, 0), (30, 20)))
     assert (found.complete, list(found.lights.role)) == (1, ["sweep", "sweep", "hold"])
     assert "1 added" in found.verdict
+
+
+def test_a_window_in_line_with_several_walls_is_held():
+    lights = shapely.multipoints([(4, 12), (6, 0), (0, 22), (24, 2), (6, 8), (8, 10), (22, 16)])
+    floor, lights = (affinity.rotate(s, 70, (12, 12)) for s in (tiled(394, holes=True), lights))
+    assert sweep(floor, light_points=layer(lights)).complete
 
 
 def test_lights_can_be_given_back(result):
