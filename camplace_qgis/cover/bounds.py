@@ -157,11 +157,12 @@ def _settled(history: list[float], tolerance: float) -> bool:
 def least_cost(problem: Problem, goal: float, best: Array, clock: Clock) -> float:
     """Return a lower bound on the cost, stopping early if it proves `best` the cheapest."""
     relaxation, cost = Relaxation(problem, best), problem.cost[best].sum()
+    tolerance = max(3e-4 * cost, 0.02 * problem.cost_step)
     spare = max(problem.total - goal, 1e-300)
     history = [relaxation.prices.least_cost(goal)]
     for prices in relaxation.rounds(lambda _, met: spare / max(problem.total - met, 1e-300), clock):
         history.append(max(history[-1], prices.least_cost(goal)))
-        if problem.round_up(history[-1]) >= cost or _settled(history, 3e-4 * cost):
+        if problem.round_up(history[-1]) >= cost or _settled(history, tolerance):
             break
     return problem.round_up(history[-1])
 

@@ -148,7 +148,7 @@ class Optimiser:
             best = task.improve(best, moves, bound, searching)
             before, score = score, task.score(best)
             idle = 0 if score < before - 3e-4 * abs(score) else idle + moves
-            if _closed(score, bound) or idle >= search.effort(len(best)) * (10 if full else 1):
+            if _closed(score, bound) or idle >= search.effort(len(best)) * (2 if full else 1):
                 break
         if tried and not _closed(score, bound):
             last = clock.share(1, np.inf if full else _PARTIAL_TRY)

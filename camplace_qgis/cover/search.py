@@ -28,7 +28,7 @@ def effort(members: int) -> int:
 
     A larger plan has more places to improve, and a camera is a smaller step in it.
     """
-    return 1000 + 40 * members**2 + 4 * members**3
+    return 1000 + 250 * members**2 + 4 * members**3
 
 
 def cycles(members: int, clock: Clock) -> Iterator[int]:
@@ -38,7 +38,7 @@ def cycles(members: int, clock: Clock) -> Iterator[int]:
         began = time.monotonic()
         yield moves
         # One long cycle beats two shorter ones, so the last gets all the time that is left.
-        if clock.left > 8 * (time.monotonic() - began):
+        if clock.left > 8 * (time.monotonic() - began) or 8 * moves > effort(members):
             moves *= 2
         else:
             moves *= 8

@@ -54,7 +54,8 @@ def choose(problem: Problem, moves: float, clock: Clock) -> ModuleType:
     """Return the module whose loops should make about this many moves."""
     if moves < _MOVES and problem.sets.nnz < _ENTRIES:
         return steps_numpy
-    loader = _loader()
-    while loader.is_alive() and not clock.out():
+    # The first run compiles for some seconds. If time is short, NumPy gets on with it meanwhile.
+    loader, patience = _loader(), clock.share(0.3)
+    while loader.is_alive() and not patience.out():
         loader.join(0.05)
     return loader.module

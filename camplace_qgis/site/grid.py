@@ -12,7 +12,8 @@ from .. import limits
 from ..arrays import Array, Rows, owners, ranges
 from .shapes import oriented_segments
 
-_AUTOMATIC_CELLS = 20_000
+#: Rounding the size down makes that up to four times as many.
+_AUTOMATIC_CELLS = 10_000
 _CELLS_IN_RANGE = 15
 _FINEST = 0.1
 

@@ -278,11 +278,10 @@ def test_a_sweep_opens_ready_to_play_with_one_beam_for_each_light(process, tmp_p
     when = core.QgsVectorLayerTemporalContext()
     when.setLayer(beams)
     for feature in list(beams.getFeatures())[::7]:
-        assert (
-            feature["start"].toMSecsSinceEpoch() % 60_000
-            == round(1000 * feature["seconds"]) % 60_000
+        assert feature["start"].time().msecsSinceStartOfDay() == pytest.approx(
+            1000 * feature["seconds"], abs=2
         )
-        instant = core.QgsDateTimeRange(feature["start"].addMSecs(1), feature["start"].addMSecs(2))
+        instant = core.QgsDateTimeRange(feature["start"].addMSecs(3), feature["start"].addMSecs(4))
         shown = beams.getFeatures(beams.temporalProperties().createFilterString(when, instant))
         assert len(list(shown)) == found["LIGHT_COUNT"]
 

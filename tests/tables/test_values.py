@@ -76,4 +76,4 @@ def test_text_never_becomes_a_formula():
     table = without_formulas(
         pd.DataFrame({"name": ["=1+1", "@x", "dome", None], "tilt": [-5, 0, 1, 2]})
     )
-    assert table.values.tolist() == [["'=1+1", -5], ["'@x", 0], ["dome", 1], [None, 2]]
+    assert table.to_csv(index=False).split() == ["name,tilt", "'=1+1,-5", "'@x,0", "dome,1", ",2"]
