@@ -9,6 +9,8 @@ from typing import Any
 from qgis import core
 from qgis.PyQt.QtCore import QPointF
 
+from camplace_qgis.jobs import JOBS
+
 MODELS = Path(__file__).resolve().parent.parent / "examples" / "models"
 Source = core.QgsProcessingModelChildParameterSource
 given, result = Source.fromModelParameter, Source.fromChildOutput
@@ -31,6 +33,13 @@ def step(made: Any, name: str, algorithm: str, outputs: dict[str, str], **parame
     child.setChildId(name)
     child.setDescription(name.capitalize())
     child.setPosition(QPointF(200 + 90 * row, 170 + 110 * row))
+    # The designer stores every default too, and calls a model invalid without them.
+    for option in JOBS[algorithm.split(":")[1]].options if "camplace" in algorithm else ():
+        if option.default is not None:
+            names = [choice for choice, _ in option.choices]
+            parameters.setdefault(
+                option.id, names.index(option.default) if names else option.default
+            )
     for key, value in parameters.items():
         child.addParameterSources(
             key, [value if isinstance(value, Source) else Source.fromStaticValue(value)]

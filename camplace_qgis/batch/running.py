@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import glob
 import json
-import subprocess  # nosec B404 - runs this package's own command, with no shell
+import subprocess  # nosec B404
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor, as_completed

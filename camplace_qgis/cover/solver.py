@@ -12,7 +12,7 @@ import os
 import queue
 import shutil
 import signal
-import subprocess  # nosec B404 - runs this package's own worker, with no shell
+import subprocess  # nosec B404
 import sys
 import tempfile
 import threading
@@ -105,7 +105,7 @@ class Solver:
             return not self.failed
         self._folder = Path(tempfile.mkdtemp(prefix="camplace-"))
         try:
-            self._child = subprocess.Popen(  # nosec B603 - fixed arguments
+            self._child = subprocess.Popen(  # nosec B603
                 [interpreter() or "python3", str(WORKER), self._name, str(self._seed)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,

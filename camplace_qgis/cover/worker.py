@@ -131,10 +131,10 @@ def _backend(name: str, seed: int) -> tuple[str, Callable[[Any, float], Result]]
     return "PuLP with HiGHS is not installed, so SciPy's milp stands in.", _with_scipy
 
 
-def _watch(requests: queue.SimpleQueue[str]) -> None:
+def _watch(orders: queue.SimpleQueue[str]) -> None:
     """Pass on the parent's lines. When it goes, end this process and all that it started."""
     for line in sys.stdin:
-        requests.put(line)
+        orders.put(line)
     if sys.platform != "win32" and os.getpgrp() == os.getpid():
         os.killpg(0, signal.SIGKILL)
     os._exit(0)
@@ -145,13 +145,13 @@ def main(name: str, seed: int) -> None:
     # Solvers print, so the replies get a channel of their own.
     replies = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)
-    requests: queue.SimpleQueue[str] = queue.SimpleQueue()
+    orders: queue.SimpleQueue[str] = queue.SimpleQueue()
     try:
         sentence, solve = _backend(name, seed)
-        threading.Thread(target=_watch, args=(requests,), daemon=True).start()
+        threading.Thread(target=_watch, args=(orders,), daemon=True).start()
         print(json.dumps({"solver": sentence}), file=replies)
         while True:
-            seconds = float(requests.get())
+            seconds = float(orders.get())
             with np.load("program.npz") as stored:
                 values, bound, finished = solve(dict(stored), seconds)
             values = None if values is None else np.asarray(values).tolist()

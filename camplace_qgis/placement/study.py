@@ -97,7 +97,10 @@ def _check_pairs(scene: Scene, mounts: Mounts, step: float) -> None:
         for model in scene.models
     )
     pairs = len(mounts) * seen / scene.cell**2
-    if pairs > limits.PAIRS:
+    cells = scene.sight.site.ground.envelope.area / scene.cell**2
+    # Too many cells is the grid's to refuse, unless the size that it would name still makes too
+    # many pairs.
+    if pairs / limits.PAIRS > max(1, cells / limits.CELLS):
         fits = limits.round_up(scene.cell * math.sqrt(pairs / limits.PAIRS))
         remedy = f"Set the cell size (CELL_SIZE) to {fits:g} m or more, or widen MOUNT_SPACING."
         raise limits.refuse(pairs, limits.PAIRS, "pairs of a candidate and a cell", remedy)
@@ -146,9 +149,9 @@ def _in_reach(scene: Scene, candidates: Candidates, need: Need, progress: Progre
 def prepare(given: Settings, scene: Scene, progress: Progress) -> Study:
     """Find the candidates, what they can reach, and which of them sees which target."""
     site = scene.sight.site
-    grid = Grid.over(site.ground, scene.cell)
     mounts = place_mounts(given, site, scene.reach, progress)
     _check_pairs(scene, mounts, given["HEADING_STEP"])
+    grid = Grid.over(site.ground, scene.cell)
     candidates = _candidates(given, scene, mounts, progress.part(0, 0.1))
     left, done = _left_to_do(scene, mounts, progress)
 
