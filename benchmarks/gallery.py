@@ -52,7 +52,7 @@ def _search(polygon: Geometry, guards: str, published: str | None) -> list[str]:
     )
     found = f"{plan.camera_count}" + f" (≥ {plan.lower_bound:.0f})" * (plan.status != "optimal")
     found += f", sees {plan.covered:.6f} %" * (plan.covered < 99.9999)
-    differs = bool(published) and published != str(plan.camera_count)
+    differs = bool(published) and not plan.lower_bound <= int(published or 0) <= plan.camera_count
     return [found, (published or "") + " (differs)" * differs, f"{time.perf_counter() - began:.1f}"]
 
 

@@ -30,8 +30,8 @@ _NONE = np.zeros(0, dtype=np.int64)
 _SHARE = 0.2
 #: Past this many guards, a problem falls into parts, and a proof is quicker than swaps.
 _MENDED = 80
-#: Past this many candidates, plans are sought among one for each face of the overlay.
-_CROWDED = 5000
+#: Past this many sightings, plans are sought among one candidate for each face of the overlay.
+_CROWDED = 150_000
 #: Rounds that improve neither the plan nor the bound before the search is taken to have stalled.
 _STALLED = 30
 
@@ -77,7 +77,9 @@ class Search:
         found = optimiser.cheapest(problem, start=start, share=share)
         return found.chosen, round(found.bound)
 
-    def _cover(self, tried: Guards, share: float, rival: Guards | None = None) -> Plan:
+    def _cover(
+        self, tried: Guards, share: float, rival: Guards | None = None, start: Array = _NONE
+    ) -> Plan:
         """Return the fewest of some guards that see everything, or `rival` if they are no fewer.
 
         The plan's bound holds only for these guards.
@@ -86,7 +88,7 @@ class Search:
         def problem_of(witnesses: Fans) -> Problem:
             return Problem.from_matrix(sightings(self.room, witnesses, tried), required=True)
 
-        problem, chosen, bound = problem_of(joined([self.witnesses, self.checks])), _NONE, 0
+        problem, chosen, bound = problem_of(joined([self.witnesses, self.checks])), start, 0
         while True:
             chosen, least = self._least(problem, chosen, len(chosen), share)
             bound = max(bound, least)
@@ -124,9 +126,11 @@ class Search:
         self.witnesses = joined([self.witnesses, blind])
         if not len(blind):
             return plan.offered(relaxed), False
-        if len(tried) > _CROWDED:
-            tried = tried[np.union1d(unlike, np.arange(len(plan.guards)))]
-        return plan.offered(self._cover(tried, share, plan.guards).guards), True
+        kept = np.arange(len(tried))
+        if seen.nnz > _CROWDED:
+            kept = np.union1d(unlike, kept[: len(plan.guards)])
+        start = np.searchsorted(kept, unlike[chosen])
+        return plan.offered(self._cover(tried[kept], share, plan.guards, start).guards), True
 
     def _improve(self, plan: Plan, rules: Rules, share: float) -> Plan:
         """Go on until a plan is proven, the search stalls or `share` of the time left is spent."""
