@@ -65,7 +65,7 @@ class Annealer:
 
     def shed(self, budget: float) -> None:
         """Drop the least useful members until the rest fit the budget."""
-        while self.cover.cost[self.cover.chosen].sum() > _roomy(budget, self.cover):
+        while self.cover.cost[self.cover.chosen].sum() > max(_roomy(budget, self.cover), 0):
             steps_numpy.take(*self._matrices, self.cover, self._gains, int(self._losses().argmin()))
 
     def _insist(self) -> None:

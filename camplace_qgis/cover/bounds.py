@@ -121,9 +121,8 @@ class Relaxation:
         balance = _BALANCE * self._size / len(self._u)
         x_step = (1 / (balance * np.maximum(matrix.getnnz(axis=1), 1))).astype(np.float32)
         u_step = (balance / np.maximum(matrix.getnnz(axis=0), 1)).astype(np.float32)
-        ceiling = np.where(
-            self._required, self._cost.max(), self._rate * self._weight / self._views
-        )
+        worth = np.where(self._required, np.inf, self._rate * self._weight / self._views)
+        ceiling = np.minimum(worth, self._cost.max())
         ceiling, total, taken = ceiling[active].astype(np.float32), np.zeros_like(u), 0
         while taken < _STEPS_A_ROUND and not (taken and clock.out()):
             before, x = x, np.clip(x + x_step * (matrix @ u - cost), 0, 1)
@@ -174,7 +173,7 @@ def _overspent(budget: float, spent: float, _weight: float) -> float:
 def most_weight(problem: Problem, plans: list[Array], budgets: Array, clock: Clock) -> Array:
     """Return an upper bound on the weight for each budget, from prices fitted to a few plans."""
     bounds = np.full(len(budgets), problem.total)
-    for index, plan in enumerate(plans):
+    for index, plan in enumerate(plans if problem.total else ()):
         relaxation, own = Relaxation(problem, plan), price(problem.cost)[plan].sum() or 1.0
         near, history = int(np.abs(budgets - own).argmin()), []
         bounds = np.minimum(bounds, relaxation.prices.most_weight(budgets))

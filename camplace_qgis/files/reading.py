@@ -97,7 +97,8 @@ def _layer(option: Option, value: Any, progress: Progress) -> Layer:
         raise CamPlaceError(f"{label} takes a GeoDataFrame or a path, not {type(value).__name__}.")
     if option.kind is Kind.TABLE:
         return Layer(label, pd.DataFrame(value) if isinstance(value, gpd.GeoDataFrame) else value)
-    return Layer(label, value if isinstance(value, gpd.GeoDataFrame) else located(value, label))
+    spatial = isinstance(value, gpd.GeoDataFrame) and hasattr(value, "geometry")
+    return Layer(label, value if spatial else located(pd.DataFrame(value), label))
 
 
 def _raster_file(source: Source, label: str) -> RasterSource:

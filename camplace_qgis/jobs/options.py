@@ -233,7 +233,8 @@ EXISTING = Option(
     Kind.LAYER,
     "Existing cameras",
     "Cameras that stay, at no cost. Fields: azimuth, fov, range (empty for no limit), min_range, "
-    "height, tilt, model. A missing field falls back to the catalogue, then to the parameter.",
+    "height, tilt, and model or a catalogue's own fields. A missing field falls back to the "
+    "catalogue, then to the parameter.",
     shapes=(POINTS,),
 )
 NETWORK = Option(
@@ -367,7 +368,7 @@ def mounts_agree(given: Settings) -> None:
 
 
 def density_has_pixels(given: Settings) -> None:
-    """A pixel density means nothing without models that have pixels."""
+    """A pixel density means nothing for new cameras without models that have pixels."""
     if given["CATALOGUE"] is None and given["DENSITY"] != DENSITY.default:
         raise CamPlaceError(
             "DENSITY needs cameras with pixels. Give a CATALOGUE, or use RANGE instead."

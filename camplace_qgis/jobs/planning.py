@@ -136,7 +136,7 @@ EVALUATE = Job(
         outputs.VERDICT,
     ),
     "placement.surveys:evaluate",
-    (options.has_site, options.ranges_agree, options.density_has_pixels),
+    (options.has_site, options.ranges_agree),
 )
 
 JOBS = [MINCAMERAS, MAXCOVERAGE, PARETO, EVALUATE]

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Array, Rows
 from ..errors import CamPlaceError
 from ..layers import Layer, Settings
 from ..progress import Progress
@@ -20,7 +22,7 @@ COST = ["cost", "price"]
 NAME = ["name", "model"]
 _FOCAL = ["focal_mm", "focal_length", "focal"]
 _SENSOR = ["sensor_mm", "sensor_width"]
-_WIDTH = ["width_px", "pixels_wide", "horizontal_pixels", "width"]
+_WIDTH = ["width_px", "pixels_wide", "horizontal_pixels"]
 _HEIGHT = ["height_px", "pixels_high", "vertical_pixels"]
 _LENSES = {"rectilinear": False, "standard": False, "fisheye": True, "equidistant": True}
 
@@ -44,23 +46,45 @@ def _resolution(cell: object, _: float) -> tuple[float, float]:
     return values.number(sides[0], values.PIXELS), values.number(sides[1], values.PIXELS)
 
 
-def _optics(
-    fields: Fields, row: int, fov: float, lens: tuple[float, float], fisheye: bool
-) -> float:
-    """Return a row's field of view, from its own field or from its lens and sensor."""
-    if math.isnan(fov):
-        fov = field_of_view(*lens, fisheye)
-    if math.isnan(fov):
+@dataclass(frozen=True)
+class Optics(Rows):
+    """What each row of a table says of its lens and its pixels; NaN where it says nothing."""
+
+    fov: Array
+    width_px: Array
+    height_px: Array
+    fisheye: Array
+
+
+def read_optics(fields: Fields, *, inventory: bool = False) -> Optics:
+    """Read each row's field of view, from its own field or its lens and sensor, and its pixels.
+
+    In an `inventory` of cameras, "lens" and "resolution" tend to be free text, such as "4 MP", so
+    there the one is read only beside a focal length or pixels, and the other not at all.
+    """
+    fov = fields.numbers(FOV, values.ANGLE, most=360, above=True)
+    focal, sensor = (fields.numbers(n, values.MILLIMETRES, above=True) for n in (_FOCAL, _SENSOR))
+    width, height = (fields.numbers(n, values.PIXELS, above=True) for n in (_WIDTH, _HEIGHT))
+    if not (inventory or fields.has(_WIDTH, values.PIXELS)):
+        both = [size or (np.nan, np.nan) for size in fields.read(["resolution"], _resolution)]
+        width, height = np.reshape(both, (-1, 2)).T
+    matters = not (inventory and np.isnan(focal).all() and np.isnan(width).all())
+    lenses = fields.read(["lens", "lens_type", "projection"] * matters, _is_fisheye)
+    fisheye = np.array(
+        [angle >= 180 if lens is None else lens for angle, lens in zip(fov, lenses)], bool
+    )
+    fov = filled(fov, np.array([field_of_view(*each) for each in zip(focal, sensor, fisheye)]))
+    for row in np.flatnonzero((fov > 360) | ((fov >= 180) & ~fisheye)):
         raise CamPlaceError(
-            f"{fields.where(row)} has no field of view. Give fov in degrees, or both focal_mm "
-            "and sensor_mm."
+            f"{fields.where(row)}: no {'fisheye' if fisheye[row] else 'rectilinear'} lens sees "
+            f"{fov[row]:g} degrees. Correct its fov or its lens."
         )
-    if fov > 360 or (fov >= 180 and not fisheye):
-        raise CamPlaceError(
-            f"{fields.where(row)}: no {'fisheye' if fisheye else 'rectilinear'} lens sees "
-            f"{fov:g} degrees. Correct its fov or its lens."
-        )
-    return fov
+    return Optics(fov, width, height, fisheye)
+
+
+def pixels(count: float) -> float | None:
+    """Return a pixel count as a `Model` takes it."""
+    return None if math.isnan(count) else count
 
 
 def read_catalogue(layer: Layer, progress: Progress) -> list[Model]:
@@ -69,13 +93,7 @@ def read_catalogue(layer: Layer, progress: Progress) -> list[Model]:
     if not count:
         raise CamPlaceError(f"{layer.label} has no rows. Add a row for each camera model.")
     names = [name or f"model {row + 1}" for row, name in enumerate(fields.texts(NAME))]
-    fov = fields.numbers(FOV, values.ANGLE, most=360, above=True)
-    focal, sensor = (fields.numbers(n, values.MILLIMETRES, above=True) for n in (_FOCAL, _SENSOR))
-    width, height = (fields.numbers(n, values.PIXELS, above=True) for n in (_WIDTH, _HEIGHT))
-    if not fields.has(_WIDTH, values.PIXELS):
-        both = [size or (np.nan, np.nan) for size in fields.read(["resolution"], _resolution)]
-        width, height = np.array(both).T
-    lenses = fields.read(["lens", "lens_type", "projection"], _is_fisheye)
+    optics = read_optics(fields)
     far, near = fields.numbers(RANGE, values.LENGTH), fields.numbers(MIN_RANGE, values.LENGTH)
     cost = fields.numbers(COST, values.PRICE)
     if np.isnan(cost).all():
@@ -86,21 +104,26 @@ def read_catalogue(layer: Layer, progress: Progress) -> list[Model]:
     models = []
     for row, name in enumerate(names):
         where = fields.where(row)
-        fisheye = bool(fov[row] >= 180) if lenses[row] is None else lenses[row]
-        angle = _optics(fields, row, fov[row], (focal[row], sensor[row]), fisheye)
+        if np.isnan(optics.fov[row]):
+            raise CamPlaceError(
+                f"{where} has no field of view. Give fov in degrees, or both focal_mm "
+                "and sensor_mm."
+            )
         if values.plain(name) in map(values.plain, names[:row]):
             raise CamPlaceError(f'{where}: the name "{name}" is used twice. Give each its own.')
         if np.isnan(cost[row]):
             raise CamPlaceError(f'{where}: "{name}" has no cost, though others do. Give it one.')
-        if np.isnan(width[row]) and np.isnan(far[row]):
+        if np.isnan(optics.width_px[row]) and np.isnan(far[row]):
             raise CamPlaceError(
                 f'{where}: nothing says how far "{name}" sees. Give its width_px or its range.'
             )
         if near[row] >= far[row] > 0:
             raise CamPlaceError(f"{where}: min_range must be less than range. Correct one.")
-        across, down = (None if np.isnan(side[row]) else side[row] for side in (width, height))
+        size = pixels(optics.width_px[row]), pixels(optics.height_px[row])
         limits = far[row] if far[row] > 0 else math.inf, filled(near, 0)[row]
-        models.append(Model(name, angle, *limits, cost[row], across, down, fisheye))
+        models.append(
+            Model(name, optics.fov[row], *limits, cost[row], *size, bool(optics.fisheye[row]))
+        )
     return models
 
 

@@ -114,9 +114,16 @@ def read_existing(
     if layer is None:
         return Cameras.at(np.zeros((0, 2)))
     parts, fields = site.read(layer, progress, (POINT,)), Fields(layer)
-    fov = fields.numbers(catalogue.FOV, values.ANGLE, most=360, above=True)
+    optics = catalogue.read_optics(fields, inventory=True)
+    fov = optics.fov
     own = _models(fields, models, catalogue.plain_model(given), fov, progress)
     known = np.array([model.name is not None and model in models for model in own], dtype=bool)
+    for row in np.flatnonzero(~np.isnan(optics.width_px)):
+        size = {
+            "width_px": optics.width_px[row],
+            "height_px": catalogue.pixels(optics.height_px[row]),
+        }
+        own[row] = replace(own[row], **size, fisheye=own[row].fisheye or optics.fisheye[row])
     far = _ranges(fields, own, known, progress)
     near = filled(
         fields.numbers(catalogue.MIN_RANGE, values.LENGTH), np.array([m.min_range for m in own])

@@ -105,10 +105,6 @@ def read_zones(given: Settings, site: Site, progress: Progress) -> list[Need]:
         density = fields.numbers(["density"], values.DENSITY, above=True)
         names = fields.texts(["name", "zone", "label"])
         fields.log(progress)
-        if given["CATALOGUE"] is None and not np.isnan(density).all():
-            progress.warn(
-                f"{layer.label} asks for pixel densities, which need a CATALOGUE with width_px."
-            )
         dimensions = shapely.get_dimensions(parts.shape)
         for row, dimension in sorted(set(zip(parts.row.tolist(), dimensions.tolist()))):
             shape = shapely.union_all(parts.shape[(parts.row == row) & (dimensions == dimension)])

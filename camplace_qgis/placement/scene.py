@@ -6,9 +6,11 @@ import math
 from dataclasses import dataclass
 
 import geopandas as gpd
+import numpy as np
 import shapely
 from shapely import Geometry
 
+from ..jobs.options import DENSITY
 from ..layers import Settings
 from ..optics.catalogue import models_of
 from ..optics.lenses import Model
@@ -18,6 +20,7 @@ from ..site.grid import automatic_cell
 from ..site.relief import read_relief
 from ..site.shapes import POINT, POLYGON
 from ..visibility.sight import Sight
+from ..wording import counted
 from .cameras import Cameras
 from .coverage import Coverage
 from .existing import read_existing
@@ -51,6 +54,23 @@ class Scene:
         return Coverage(self.sight, Cameras.join([self.existing, new]), self.needs, progress)
 
 
+def _warn_of_no_pixels(
+    given: Settings, models: list[Model], existing: Cameras, progress: Progress
+) -> None:
+    """Name the cameras to which a pixel density that was asked for cannot apply."""
+    usable = models if "MOUNT_ON" in given else []
+    names = [
+        f'"{m.name}"' if m.name else "the camera of FOV and RANGE" for m in usable if not m.width_px
+    ]
+    if standing := int(np.isinf(existing.detail).sum()):
+        names.append(counted(standing, "existing camera"))
+    if names:
+        progress.warn(
+            f"A pixel density is asked for, but no pixels are known for {', '.join(names)}. All "
+            "within their range counts as seen; to check it, give a CATALOGUE with width_px."
+        )
+
+
 def read_scene(given: Settings, progress: Progress) -> Scene:
     """Read and check the parameters that the camera jobs share."""
     models = models_of(given, progress)
@@ -74,6 +94,8 @@ def read_scene(given: Settings, progress: Progress) -> Scene:
 
     density = min(need.density for need in needs)
     existing = read_existing(given, site, models, density, progress)
+    if any(need.density != DENSITY.default for need in needs):
+        _warn_of_no_pixels(given, models, existing, progress)
     reaches = [min(model.range, model.detail / density) for model in models]
     cell = given["CELL_SIZE"] or automatic_cell(site.ground, math.sqrt(min(reaches) * max(reaches)))
     progress.step(1)

@@ -175,5 +175,11 @@ def prepare(given: Settings, scene: Scene, progress: Progress) -> Study:
     progress.log(
         f"{len(candidates):,} candidate cameras, and {len(cells.xy):,} cells of {scene.cell:g} m."
     )
+    if scene.cell > min(scene.reach, math.sqrt(site.ground.area) / 2) / 2:
+        progress.warn(
+            f"Cells of {scene.cell:g} m are too coarse to stand for this ground or this range, so "
+            "the plan may be poor and its bound says little. Lower CELL_SIZE, or "
+            "leave it automatic."
+        )
     tasks = [task for task in tasks if task.size > 0]
     return Study(scene, survey, cells, problem, tasks, done, merged(seen))

@@ -62,6 +62,8 @@ class Quantity:
     example: str
     units: Mapping[str, float] = field(default_factory=dict)
     whole: bool = False
+    #: Whether three decimals are so unlikely that "1.200" is in doubt, as in a price.
+    cents: bool = False
 
 
 LENGTH = Quantity("a length", "12.5 or 40 ft", METRES)
@@ -71,7 +73,7 @@ NUMBER = Quantity("a number", "2.5")
 COUNT = Quantity("a whole number", "2", whole=True)
 PIXELS = Quantity("a pixel count", "1920", {"px": 1.0, "pixels": 1.0}, whole=True)
 DENSITY = Quantity("pixels per metre", "125", {"px/m": 1.0, "ppm": 1.0, "px/ft": 1 / 0.3048})
-PRICE = Quantity("a price", "249.90", dict.fromkeys(_CURRENCIES, 1.0))
+PRICE = Quantity("a price", "249.90", dict.fromkeys(_CURRENCIES, 1.0), cents=True)
 FLAG = Quantity("yes or no", "1 or 0")
 
 
@@ -136,6 +138,7 @@ def number(value: object, quantity: Quantity, mark: str | None = None, scale: fl
         unit = (found[1] + found[3]).strip() if found else ""
         if not found or (unit and unit not in quantity.units):
             raise ValueError(remedy)
+        mark = IN_DOUBT if quantity.cents and mark is None else mark
         try:
             result = _digits(found[2], quantity.whole, mark) * quantity.units.get(unit, scale)
         except ValueError as error:
@@ -150,7 +153,8 @@ def _bearing(text: str, mark: str | None) -> float:
     if short in _COMPASS:
         return 22.5 * _COMPASS.index(short)
     degrees = number(text, ANGLE, mark)
-    if abs(degrees) > 360:
+    # "0,180" is a list with the wrong separator, not a fifth of a degree.
+    if abs(degrees) > 360 or re.fullmatch(r"\d+,(45|90|[123]\d[05])", text):
         raise ValueError
     return degrees
 
@@ -172,5 +176,8 @@ def directions(value: object, mark: str | None = None) -> list[tuple[float, floa
     except ValueError:
         found = []
     if not found:
-        raise ValueError("write degrees from north (135), a compass point (SE) or a range (90-180)")
+        raise ValueError(
+            "write degrees from north (135), a compass point (SE), a range (90-180) or "
+            "a list (0;180)"
+        )
     return found

@@ -83,6 +83,7 @@ def test_every_spelling_gives_the_same_models(read, text, encoding):
     [
         ("a,wide,30,1", r'line 2, field "fov": cannot use "wide"'),
         ('a,90,30,"1,200"', "could mean 1200 or 1.200"),
+        ("a,90,30,€1.200", "could mean 1200 or 1.200"),
         ("a,90,30,1,5", "5 values for 4 columns"),
         ("a,90,-3,1", "at least 0"),
         ("a,400,3,1", "at most 360"),

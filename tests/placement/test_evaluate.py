@@ -190,3 +190,14 @@ def test_overlays_of_many_views_agree_with_counting_points(seed):
     assert measured == pytest.approx(
         [100 * each.mean() for each in (count > 0, count == 1, count > 2)], abs=2.5
     )
+
+
+def test_a_camera_can_carry_its_own_lens_and_pixels():
+    camera = {"azimuth": 0, "focal_mm": 2.8, "sensor_mm": 5.6, "width_px": 1920, "height": 1.5}
+    result = evaluate(camera=camera, density=125)
+    assert result.cameras[["fov", "range"]].values[0] == pytest.approx([90, 7.68])
+    assert not result.warnings
+
+
+def test_a_density_that_cannot_be_checked_is_reported():
+    assert "no pixels are known for 1 existing camera" in evaluate(density=125).warnings[0]

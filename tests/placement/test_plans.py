@@ -247,3 +247,26 @@ def test_junctions_can_be_required():
     result = indoors(area=layer(cross), junctions=True, coverage=0, range=5)
     assert result.camera_count == 1
     assert result.views.distance(Point(15, 15))[0] < 0.5
+
+
+def test_free_cameras_make_a_free_plan():
+    catalogue = pd.DataFrame(
+        {"name": ["spare", "new"], "fov": [90, 360], "range": [25, 25], "cost": [0, 5]}
+    )
+    result = plan(catalogue=catalogue, coverage=90)
+    assert (result.cost, result.status) == (0, "optimal")
+    assert result.covered >= 0.9 * result.reachable
+
+
+def test_a_grid_with_no_cell_on_the_ground_is_reported():
+    result = plan(camplace.pareto, cell_size=200, coverage=100, fov=360, range=0)
+    assert result.covered == pytest.approx(100, abs=0.01)
+    assert "too coarse" in result.warnings[0]
+
+
+def test_a_density_needs_models_with_pixels():
+    with pytest.raises(camplace.CamPlaceError, match=r"DENSITY needs .* CATALOGUE"):
+        plan(density=125)
+    catalogue = pd.DataFrame({"name": ["a"], "fov": [90], "range": [30], "cost": [1]})
+    result = plan(catalogue=catalogue, zones=layer(box(0, 0, 3, 3), density=500), coverage=0)
+    assert 'no pixels are known for "a"' in result.warnings[0]

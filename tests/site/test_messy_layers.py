@@ -164,7 +164,7 @@ def test_heights_under_their_usual_names(fields):
         ({"range": float("nan")}, "RANGE .* cannot be nan"),
         ({"fov": -3}, "FOV .* at least 1 and at most 360"),
         ({"min_range": 40}, "MIN_RANGE .* less than RANGE"),
-        ({"density": 125}, "DENSITY needs .* CATALOGUE"),
+        ({"obstacles": layer(EYE, a=1)[["a"]]}, "OBSTACLES has no positions"),
         ({"units": "furlongs"}, "choose one of crs, m"),
     ],
 )

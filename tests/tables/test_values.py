@@ -66,7 +66,7 @@ def test_directions(text, azimuths):
     assert [azimuth for azimuth, _ in values.directions(text)] == azimuths
 
 
-@pytest.mark.parametrize("text", ["forward", "400", "1-2-3", ";"])
+@pytest.mark.parametrize("text", ["forward", "400", "1-2-3", ";", "0,180"])
 def test_what_is_no_direction_is_refused(text):
     with pytest.raises(ValueError, match="compass point"):
         values.directions(text)
