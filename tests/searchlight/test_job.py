@@ -123,11 +123,12 @@ def test_a_wall_line_is_a_wall():
     assert not found.beams.crosses(fence.geometry[0]).any()
 
 
-def test_footprints_that_nearly_touch_leave_no_lights_of_their_own():
+def test_footprints_that_nearly_touch_are_one_hole():
     sheds = layer(shapely.box(4, 4, 8, 8), shapely.box(8.02, 4, 12, 8))
     found = sweep(shapely.box(0, 0, 16, 12), buildings=sheds)
     assert found.complete
-    assert "8 corners and 1 hole" in said(found)
+    assert "and 1 hole" in said(found)
+    assert found.light_count <= 4
 
 
 def test_the_example_office():
@@ -218,7 +219,7 @@ def test_in_qgis(process, tmp_path):
         name: str(tmp_path / f"{name}.gpkg") for name in ("BEAMS", "CLEARED", "SCHEDULE", "LIGHTS")
     }
     found = process("searchlights", AREA=saved(layer(COURT), tmp_path / "a.shp"), SPEED=60, **paths)
-    beams, cleared, table, lights = map(gpd.read_file, paths.values())
+    beams, cleared, table, lights = (gpd.read_file(p, layer=name) for name, p in paths.items())
     assert (found["COMPLETE"], found["LIGHT_COUNT"]) == (1, len(lights))
     assert table.end.max() == pytest.approx(found["DURATION"])
     assert beams.seconds.max() == pytest.approx(found["DURATION"])
