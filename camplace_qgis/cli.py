@@ -138,7 +138,7 @@ def _batch(arguments: dict[str, Any], rest: list[str], progress: Progress) -> in
     parser = argparse.ArgumentParser(
         prog="camplace batch", usage=argparse.SUPPRESS, allow_abbrev=False
     )
-    for option in job.options:
+    for option in {o.id: o for each in (*JOBS.values(), job) for o in each.options}.values():
         _add_option(parser, option.but(required=False))
     given = vars(parser.parse_args(rest)).items()
     shared = {key: value for key, value in given if value is not None and value is not False}

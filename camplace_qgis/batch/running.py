@@ -107,6 +107,11 @@ def _attempt(run: Run, folder: Path, extra: list[str], progress: Progress) -> Ro
         run.job.settings(run.values)
         outputs, stem = _outputs(run, folder, extra), file_stem(run)
         words, record = _arguments(run, outputs), folder / f"{stem}.json"
+        for path in _inputs(run):
+            if path.resolve() in outputs.values():
+                raise CamPlaceError(
+                    f"The results would go into the input {path}. Give another --out."
+                )
         files = [[str(path), path.stat().st_size, path.stat().st_mtime_ns] for path in _inputs(run)]
         recipe = {"version": __version__, "arguments": words, "inputs": files}
         numbers, state = _finished(record, recipe, outputs), "skipped"

@@ -11,7 +11,7 @@ from ..errors import CamPlaceError
 from ..files.reading import layer_names
 from ..files.sources import Source
 from ..jobs import JOBS
-from ..jobs.spec import DATA_KINDS, Job, Kind, Option
+from ..jobs.spec import DATA_KINDS, Job, Kind, Option, flag
 from ..layers import Layer
 from ..progress import Progress
 from ..tables import values
@@ -80,11 +80,12 @@ def _rows(path: Path, job: Job, shared: dict[str, Any], progress: Progress) -> l
     for row, (line, cells) in enumerate(table.iterrows()):
         given = {field_key(key).upper(): text for key, text in cells.items() if text}
         name, algorithm = given.pop("NAME", f"line {line}"), given.pop("ALGORITHM", job.id).lower()
-        run = Run(name, JOBS.get(algorithm, job), dict(shared))
-        options = {option.id: option for option in run.job.options}
+        options = {option.id: option for option in JOBS.get(algorithm, job).options}
+        usable = {key: value for key, value in shared.items() if key in options}
+        run = Run(name, JOBS.get(algorithm, job), usable)
         faults = [f'there is no algorithm "{algorithm}"'] * (algorithm not in JOBS)
         faults += [
-            f"{run.job.id} has no parameter {key}" for key in {*given, *shared} - set(options)
+            f"{run.job.id} has no parameter {key}" for key in sorted(set(given) - set(options))
         ]
         for key, text in given.items() if not faults else ():
             try:
@@ -111,6 +112,9 @@ def find_runs(source: Path, job: Job, shared: dict[str, Any], progress: Progress
         raise CamPlaceError(f"{source} is neither a folder of GeoPackages nor a CSV table of runs.")
     if not runs:
         raise CamPlaceError(f"{source} has no runs: no .gpkg files, or no rows.")
+    taken = {option.id for run in runs for option in run.job.options}
+    if idle := sorted(set(shared) - taken):
+        raise CamPlaceError(f"No algorithm of this batch takes {flag(idle[0])}. Leave it out.")
     stems = [file_stem(run).casefold() for run in runs]
     if twice := [run.name for run, stem in zip(runs, stems) if stems.count(stem) > 1]:
         raise CamPlaceError(f'Two runs would write files called "{twice[0]}". Rename one.')

@@ -24,8 +24,11 @@ class Source:
         """Read a path with its options."""
         rest, _, subset = os.fspath(text).partition("|subset=")
         path, _, layer = rest.partition("|layername=")
-        if "|" in path + layer and not Path(path).exists():
-            raise CamPlaceError(f'Cannot read "{text}". Write a layer as path|layername=name.')
+        if "|" in layer or ("|" in path and not Path(path).exists()):
+            raise CamPlaceError(
+                f'Cannot read "{text}". Write a layer as path|layername=name, and any filter as '
+                "|subset=SQL."
+            )
         return cls(Path(path).expanduser(), layer or None, subset or None)
 
     @property
@@ -55,6 +58,10 @@ def check_destinations(outputs: dict[str, Source], inputs: list[tuple[str, Sourc
                     f"{name} would replace {owner} in {output.path}. Write it to another file, or "
                     "to a layer of its own in a GeoPackage."
                 )
+        if (output.layer or "").lower() == "layer_styles":
+            raise CamPlaceError(
+                f"{name}: QGIS keeps its styles in layer_styles. Choose another name."
+            )
         if not output.path.parent.is_dir() or output.path.is_dir():
             raise CamPlaceError(
                 f"{name} cannot be written to {output.path}. Name a file in a folder that exists."

@@ -22,6 +22,7 @@ from ..layers import Layer
 from ..progress import Progress
 
 UNIT_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
+_WIDEST_IN_DEGREES = 0.5
 
 
 def _on_earth(crs: CRS | None) -> bool:
@@ -87,12 +88,15 @@ class Plane:
             return np.asarray(xy / self.scale + self.origin)
         transformer = self._from(crs, "The site")
         # A datum shift and its inverse differ by a millimetre, which would put a guard in its wall.
-        drift = _transform(transformer, _transform(transformer, np.zeros((2, 2)), "INVERSE"))[0]
-        return _transform(transformer, xy - drift, "INVERSE")
+        rough = _transform(transformer, xy, "INVERSE")
+        there = _transform(transformer, _transform(transformer, rough), "INVERSE")
+        return np.asarray(2 * rough - there)
 
     def project(self, layer: Layer, progress: Progress) -> Array:
         """Return a layer's geometry in the plane, without Z and M."""
         crs = layer.frame.crs
+        if self.crs is None and _on_earth(crs):
+            progress.warn(f"{layer.label} is taken as part of the drawing, whatever its CRS says.")
         if self.local is not None and not _on_earth(crs):
             name = self.crs.name if self.crs else ""
             progress.warn(f"{layer.label} has no CRS; it is taken to be in {name}, like the rest.")
@@ -131,6 +135,9 @@ def choose_plane(main: Layer, others: Sequence[Layer], units: str) -> Plane:
         )
     origin = (float(middle[0, 0]), float(middle[0, 1]))
     placed = [layer for layer in (main, *others) if _on_earth(layer.frame.crs)]
+    # GeoJSON is always read as degrees, which a drawing's own cameras saved in it are not.
+    if placed and placed[0] is not main and placed[0].frame.crs.is_geographic:
+        placed = placed if max(east - west, north - south) < _WIDEST_IN_DEGREES else []
     crs = placed[0].frame.crs if placed else None
     if units != "crs":
         for layer in placed:

@@ -40,7 +40,12 @@ def _code_page(path: Path) -> str:
 
 
 def _decode(path: Path, label: str, progress: Progress) -> str:
-    raw = path.read_bytes()
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise CamPlaceError(
+            f"{label} cannot be opened ({error.strerror}). Is it open elsewhere?"
+        ) from None
     marked = [encoding for mark, encoding in _MARKS if raw.startswith(mark)]
     if not marked and raw[:200].rstrip(b"\0").count(0) > min(len(raw), 200) / 8:
         marked = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]

@@ -125,7 +125,8 @@ class Fields:
 
         def parse(cell: Any, _: float) -> str:
             whole = isinstance(cell, float) and cell.is_integer()
-            return " ".join(str(int(cell) if whole else cell).split())
+            text = " ".join(str(int(cell) if whole else cell).split())
+            return re.sub(r"^'(?=[=+@-])", "", text)  # which kept it from being a formula
 
         return self.read(names, parse)
 

@@ -48,7 +48,20 @@ def test_a_table_of_runs(tmp_path):
         "odd;;hall.gpkg;;3",
     ]
     (tmp_path / "runs.csv").write_text("\n".join(rows))
-    assert main(["batch", str(tmp_path / "runs.csv"), "--out", str(tmp_path / "out"), *QUICK]) == 1
+    assert (
+        main(
+            [
+                "batch",
+                str(tmp_path / "runs.csv"),
+                "--out",
+                str(tmp_path / "out"),
+                *QUICK,
+                "--coverage",
+                "80",
+            ]
+        )
+        == 1
+    )
     found = summary(tmp_path / "out")
     assert found["state"].to_dict() == {"../=short": "done", "'=bad": "failed", "odd": "failed"}
     assert 'line 3: field "range": cannot use "far"' in found["message"].iloc[1]
@@ -61,3 +74,10 @@ def test_a_table_of_runs(tmp_path):
 def test_results_do_not_go_among_the_sites(tmp_path, capsys):
     assert main(["batch", str(tmp_path), "--out", str(tmp_path)]) == 1
     assert "another --out" in capsys.readouterr().err
+
+
+def test_results_do_not_go_into_an_input(tmp_path):
+    saved(layer(box(0, 0, 9, 9)), tmp_path / "hall.gpkg")
+    (tmp_path / "runs.csv").write_text("name,area,range\nhall,hall.gpkg,5\n")
+    assert main(["batch", str(tmp_path / "runs.csv"), "--out", str(tmp_path), *QUICK]) == 1
+    assert gpd.list_layers(tmp_path / "hall.gpkg")["name"].tolist() == ["hall"]

@@ -98,6 +98,8 @@ def test_a_failed_write_leaves_every_file_as_it_was(tmp_path, monkeypatch, capsy
     [
         (["--blind", "{}/a.gpkg|layername=A"], "would replace the input AREA"),
         (["--views", "{}/v.shp", "--blind", "{}/v.shp"], "would replace the output VIEWS"),
+        (["--views", "{}/v.gpkg|layername=layer_styles"], "another name"),
+        (["--obstacles", "{}/a.gpkg|layername=a|geometrytype=Polygon"], "subset=SQL"),
         (["--views", "{}/v.docx"], "ends in .gpkg"),
         (["--views", "{}/no/v.gpkg"], "folder that exists"),
         (["--obstacles", str(ROOT / "examples" / "depot.gpkg")], "holds several layers"),
@@ -145,3 +147,17 @@ def test_ctrl_c_cancels_and_the_command_needs_no_qgis(tmp_path):
         assert "Cancelled" in child.stderr.read()
     assert child.returncode == 130
     assert not (tmp_path / "c.gpkg").exists()
+
+
+@pytest.mark.parametrize("suffix", [".geojson", ".csv"])
+def test_a_drawings_cameras_and_their_models_read_back(tmp_path, capsys, suffix):
+    (tmp_path / "models.csv").write_text("name,fov,width_px,cost\n-dome,90,500,1\n")
+    site = ["--area", saved(layer(box(0, 0, 30, 20)), tmp_path / "a.gpkg"), "--indoor", "--json"]
+    site += ["--catalogue", str(tmp_path / "models.csv")]
+    cameras = str(tmp_path / f"c{suffix}")
+    assert main(["mincameras", *site, "--solver", "greedy", "--cameras", cameras]) == 0
+    planned = json.loads(capsys.readouterr().out)
+    assert main(["evaluate", *site, "--existing", cameras]) == 0
+    again = json.loads(capsys.readouterr().out)
+    assert again["COVERED"] == pytest.approx(planned["COVERED"], abs=1e-4)
+    assert "model" not in " ".join(again["WARNINGS"])

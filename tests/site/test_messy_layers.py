@@ -91,7 +91,7 @@ def test_messy_footprints(shapes, tmp_path):
 @pytest.mark.parametrize(("crs", "x", "y"), [(27700, 4e5, 3e5), (2056, 2.6e6, 1.2e6)])
 def test_positions_survive_a_datum_shift(crs, x, y):
     area, eye = (layer(affinity.translate(s, x, y), crs=crs, fov=360) for s in (AREA, Point(19, 7)))
-    assert evaluate(area=area, buildings=None, existing=eye).cameras.distance(eye)[0] < 1e-6
+    assert evaluate(area=area, buildings=None, existing=eye).cameras.distance(eye)[0] < 1e-8
 
 
 def test_the_log_counts_repairs_and_skips():
