@@ -152,6 +152,8 @@ class Destinations:
                 raise CamPlaceError(
                     f"{output.id} is written as a GeoTIFF. Name a file that ends in .tif."
                 )
+            if output.kind is Kind.HTML and path.suffix.lower() not in (".html", ".htm", ""):
+                raise CamPlaceError(f"{output.id} is an HTML page. Name a file that ends in .html.")
             return Source(path)
         if isinstance(value, QgsProcessingOutputLayerDefinition):
             if value.useRemapping():

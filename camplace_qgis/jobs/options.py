@@ -264,8 +264,8 @@ ZONES = Option(
     Kind.LAYERS,
     "Zones",
     "Layers of polygons, lines or points with rules of their own. Optional fields: name, weight "
-    "(open ground is 1), required, views (from different mounts), density. A zone that gives "
-    "neither weight nor required is required.",
+    "(open ground is 1), required, views (from different mounts), density. In a layer with no "
+    "required field, a zone without a weight is required.",
 )
 JUNCTIONS = Option(
     "JUNCTIONS",
@@ -359,8 +359,6 @@ def mounts_agree(given: Settings) -> None:
         raise CamPlaceError(
             "MOUNT_ON allows only the given mounts, but there are none. Give MOUNTS."
         )
-    if given["MOUNT_ON"] in ("mounts", "corners") and given["MOUNT_SPACING"]:
-        raise CamPlaceError("MOUNT_SPACING has no use with this MOUNT_ON. Leave it empty.")
     if given["NETWORK"] is None and (
         given.get("CABLE_PRICE") or given["MAX_CABLE"] != MAX_CABLE.default
     ):

@@ -38,19 +38,13 @@ _TIMES = "start and end (times from 2000-01-01; a row is current until just befo
 
 
 def placement_agrees(given: Settings) -> None:
-    """Lights are either given or placed, and only the fewest are searched for."""
+    """Lights are either given or placed."""
     fewest = given["PLACEMENT"] == "fewest"
     if fewest and given["LIGHT_POINTS"] is not None:
         raise CamPlaceError(
             "PLACEMENT asks for the fewest lights, but LIGHT_POINTS says where they are. Leave "
             "LIGHT_POINTS empty, or PLACEMENT at its default."
         )
-    for option in options.SEARCH:
-        if not fewest and given[option.id] != option.default:
-            raise CamPlaceError(
-                f"{option.id} has no use here: only the fewest lights are searched for. Leave it "
-                "at its default, or set PLACEMENT to fewest."
-            )
 
 
 SEARCHLIGHTS = Job(
@@ -113,6 +107,7 @@ SEARCHLIGHTS = Job(
         ),
         outputs.BLIND.but(help="Ground that none of your own lights sees. Fields: reason, area."),
         outputs.SITE,
+        outputs.REPORT,
         Output("LIGHT_COUNT", Kind.INTEGER, "Lights", "How many lights the schedule has."),
         Output("DURATION", Kind.NUMBER, "Duration (s)", "How long the sweep takes."),
         Output(

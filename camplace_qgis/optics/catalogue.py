@@ -12,6 +12,7 @@ from ..errors import CamPlaceError
 from ..layers import Layer, Settings
 from ..progress import Progress
 from ..tables import values
+from ..tables.delimited import with_header
 from ..tables.fields import Fields, filled
 from .lenses import Model, field_of_view
 
@@ -89,6 +90,7 @@ def pixels(count: float) -> float | None:
 
 def read_catalogue(layer: Layer, progress: Progress) -> list[Model]:
     """Return the models of a catalogue, which has a row for each."""
+    layer = Layer(layer.label, with_header(layer.frame))
     fields, count = Fields(layer), len(layer.frame)
     if not count:
         raise CamPlaceError(f"{layer.label} has no rows. Add a row for each camera model.")

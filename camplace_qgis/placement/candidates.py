@@ -72,8 +72,9 @@ def make_candidates(
 ) -> Candidates:
     """Return the candidates. `densities` gives each mount's distance from where one is needed.
 
-    A stricter density shortens the reach, which allows a steeper tilt and a smaller dead zone; so
-    a model with a dead zone has a setup for each density.
+    Its first density is the usual one, for which every model has a setup. A laxer one adds a setup
+    if that reaches farther. A stricter one shortens the reach, which allows a steeper tilt, and
+    adds a setup if that leaves a smaller dead zone.
     """
     count = len(mounts) * sum(heading_count(model.fov, step) for model in models)
     if count > limits.CANDIDATES:
@@ -84,13 +85,15 @@ def make_candidates(
     extra = mounts.cost + cable_price * np.nan_to_num(mounts.cable)
     parts: list[tuple[Cameras, Array]] = []
     for model in models:
-        dead_zone = np.full(len(mounts), np.inf)
-        for density, distance in sorted(densities.items()):
+        dead_zone, reached = np.full(len(mounts), np.inf), np.zeros(len(mounts))
+        for density, distance in densities.items():
             far = np.minimum(model.range, lenses.reach(model.detail, density, drop))
             tilt = lenses.best_tilt(model.fov, model.vertical_fov, drop, far)
             near = np.maximum(model.min_range, lenses.footprint(model.vertical_fov, drop, tilt)[0])
-            useful = np.flatnonzero((near < far) & (distance <= far) & (near < 0.8 * dead_zone))
-            dead_zone[useful] = near[useful]
+            better = (near < 0.8 * dead_zone) | (far > reached)
+            useful = np.flatnonzero((near < far) & (distance <= far) & better)
+            dead_zone[useful] = np.minimum(dead_zone, near)[useful]
+            reached[useful] = np.maximum(reached, far)[useful]
             mount, azimuth = _headings(mounts[useful], model.fov, step)
             mount = useful[mount]
             columns = {"near": near, "far": far, "tilt": tilt, "height": mounts.height}

@@ -11,11 +11,16 @@ from shapely import Geometry, GEOSException
 
 from ..arrays import Array
 from ..progress import SILENT, Progress
-from ..site.shapes import POLYGON, areal, merged
+from ..site.overlay import common, only, united, without
+from ..site.shapes import POLYGON, merged
 from ..visibility.sight import Sight
 from ..visibility.views import ARC_STEP, overlaps
 from .cameras import Cameras, mount_numbers
 from .needs import Need
+
+#: Degrees between the vertices of a rough arc. It lies just inside the true one, so all that it
+#: takes in is seen; at a range of 30 m it is 2 cm short.
+_ROUGH_ARC_STEP = 4.0
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,8 @@ class Coverage:
     #: Needs that do not overlap, whose polygons make up the open ground. None stands for all of it.
     needs: list[Need] | None = None
     progress: Progress = SILENT
-    arc_step: float = ARC_STEP
+    #: For tens of thousands of views: coarse arcs, and a floating-point union, three times as fast.
+    rough: bool = False
     _regions: dict[tuple[int, float, int], tuple[Need, list[Geometry]]] = field(
         default_factory=dict
     )
@@ -51,14 +57,16 @@ class Coverage:
         key = (id(need.shape), need.density, need.views)
         if key not in self._regions:
             _, cameras = self._near(need)
-            views = cameras.views(self.sight, self.progress.part(0, 0.3), self.arc_step)
+            step, join = (_ROUGH_ARC_STEP, merged) if self.rough else (ARC_STEP, united)
+            views = cameras.views(self.sight, self.progress.part(0, 0.3), step)
             if need.views > 1 and len(cameras):
                 around = need.shape.envelope.buffer(2, join_style="mitre")
                 mount = mount_numbers(cameras.xy)
-                joined = [areal(merged(views[mount == each]) & around) for each in np.unique(mount)]
+                joined = [common(united(views[mount == each]), around) for each in np.unique(mount)]
                 views = np.array([*joined, None])[:-1]
             # The need is kept too, since its shape's id is the key.
-            self._regions[key] = need, overlaps(views, need.views, self.progress.part(0.3, 1))
+            self._regions[key] = need, overlaps(views, need.views, self.progress.part(0.3, 1), join)
+        self.progress.check()
         return self._regions[key][1]
 
     def met(self, need: Need) -> Need:
@@ -73,7 +81,7 @@ class Coverage:
     def seen(self) -> Geometry:
         """The open ground that some camera sees, at the density that it needs."""
         parts = [need.within(self.regions(need)[0]).shape for need in self.ground]
-        return parts[0] if len(parts) == 1 else merged(parts)
+        return parts[0] if len(parts) == 1 else united(parts)
 
     @property
     def covered(self) -> float:
@@ -89,7 +97,7 @@ class Coverage:
             for index, view in zip(near, cameras.views(self.sight, self.progress.aside())):
                 self.progress.check()
                 pieces[index].append(clip(view, need.shape))
-        joined = [each[0] if len(each) == 1 else merged(each) for each in pieces]
+        joined = [each[0] if len(each) == 1 else united(each) for each in pieces]
         return np.array([*joined, None])[:-1]
 
     @cached_property
@@ -101,7 +109,7 @@ class Coverage:
             self.progress.check()
             others = tree.query(view, "intersects")
             for other in views[others[others != index]]:
-                view = areal(view.difference(other))
+                view = without(view, other)
             areas[index] = view.area
         return areas
 
@@ -113,9 +121,9 @@ class Coverage:
 def clip(view: Geometry, ground: Geometry) -> Geometry:
     """Return the part of a small polygon that lies on a large one."""
     if view.is_empty:
-        return areal(view)
+        return only(view)
     try:
         near = shapely.clip_by_rect(ground, *np.add(view.bounds, (-1, -1, 1, 1)))
     except GEOSException:  # the quick clip gives up on hairlines
         near = ground
-    return areal(view.intersection(near if near.is_valid else ground))
+    return common(view, near if near.is_valid else ground)

@@ -160,7 +160,10 @@ def read_existing(
         progress.log("A tilt limits the view only of a catalogue model that has height_px.")
     if len(untilted := rows[np.isnan(tilt[rows]) & ~np.isnan(vertical)]):
         progress.log(f"{_some(fields, untilted)} give no tilt, and take the best for their range.")
-    best = np.where(np.isnan(vertical), np.nan, lenses.best_tilt(fov, vertical, drop, far))
+    # A lens that is narrower than its camera's field of view pans across it.
+    optical = np.array([model.fov for model in lens])
+    aim = np.minimum(far, lenses.reach(detail, given["DENSITY"], drop))
+    best = np.where(np.isnan(vertical), np.nan, lenses.best_tilt(optical, vertical, drop, aim))
     tilt = filled(tilt[rows], best)
     nearest, farthest = lenses.footprint(vertical, drop, tilt)
     far = np.where(np.isinf(nearest), 0, np.where(farthest < far * (1 - 1e-9), farthest, far))

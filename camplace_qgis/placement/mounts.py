@@ -194,6 +194,7 @@ def forbidden(given: Settings, site: Site, progress: Progress) -> Geometry:
     if given.get("NO_MOUNT") is None:
         return shapely.MultiPolygon()
     shapes = site.read(given["NO_MOUNT"], progress).shape
+    shapes = np.append(shapes, polygons(shapely.polygonize(shapes[shapely.is_ring(shapes)])))
     margin = STAND_OFF * 1.05
     return merged(shapely.buffer(shapes, margin, cap_style="square", join_style="mitre"))
 
@@ -212,6 +213,8 @@ def _cabled(mounts: Mounts, given: Settings, site: Site, progress: Progress) -> 
 def place_mounts(given: Settings, site: Site, reach: float, progress: Progress) -> Mounts:
     """Return every mount that the parameters allow, for cameras that reach so far."""
     found = [Mounts.at(np.zeros((0, 2)), "given", 0)]
+    if given["MOUNT_ON"] in ("mounts", "corners") and given["MOUNT_SPACING"]:
+        progress.warn("MOUNT_SPACING has no effect, since MOUNT_ON puts no mounts along walls.")
     if given["MOUNTS"]:
         found.append(given_mounts(given["MOUNTS"], site, given["MOUNT_HEIGHT"], progress))
     if given["MOUNT_ON"] != "mounts":
@@ -219,8 +222,9 @@ def place_mounts(given: Settings, site: Site, reach: float, progress: Progress) 
     mounts = Mounts.join(found)
     if not len(mounts):
         raise CamPlaceError(
-            "There is nowhere to mount a camera. Give BUILDINGS or MOUNTS within range of the "
-            "area, tick INDOOR if its outline is a wall, or set MOUNT_ON to anywhere."
+            "There is nowhere to mount a camera: no building within range of the area is higher "
+            "than the targets. Give BUILDINGS and check their heights, give MOUNTS, tick INDOOR if "
+            "the area's outline is a wall, or set MOUNT_ON to anywhere."
         )
     mounts = mounts[~shapely.intersects_xy(forbidden(given, site, progress), *mounts.xy.T)]
     if given.get("NETWORK"):

@@ -11,7 +11,8 @@ from shapely import Geometry
 from ..layers import Settings
 from ..progress import Progress
 from ..site.model import Site
-from ..site.shapes import LINE, POINT, POLYGON, areal, explode, merged
+from ..site.overlay import common, only, united, without
+from ..site.shapes import LINE, POINT, POLYGON
 from ..tables import values
 from ..tables.fields import Fields, filled
 from . import footing
@@ -28,14 +29,6 @@ def measure(shape: Geometry, dimension: int) -> float:
     if dimension == POINT:
         return float(shapely.get_num_coordinates(shape))
     return float(shape.length if dimension == LINE else shape.area)
-
-
-def only(shape: Geometry, dimension: int) -> Geometry:
-    """Keep the parts of one dimension, as a multi-part shape."""
-    if dimension == POLYGON:
-        return areal(shape)
-    kind = shapely.MultiLineString if dimension == LINE else shapely.MultiPoint
-    return kind(list(explode(shape).of(dimension).shape))
 
 
 @dataclass(frozen=True)
@@ -64,13 +57,11 @@ class Need:
 
     def within(self, region: Geometry) -> Need:
         """Keep what lies in a polygon."""
-        return replace(
-            self, shape=only(self.shape.intersection(self._grown(region)), self.dimension)
-        )
+        return replace(self, shape=common(self.shape, self._grown(region), self.dimension))
 
     def outside(self, region: Geometry) -> Need:
         """Keep what lies outside a polygon."""
-        return replace(self, shape=only(self.shape.difference(self._grown(region)), self.dimension))
+        return replace(self, shape=without(self.shape, self._grown(region), self.dimension))
 
     def less(self, other: Need) -> Need:
         """Keep what is no part of another need of the same dimension."""
@@ -79,7 +70,7 @@ class Need:
     def _grown(self, region: Geometry) -> Geometry:
         if self.dimension == POLYGON or self.shape.is_empty:
             return region
-        return areal(region.intersection(self.shape.buffer(1))).buffer(HAIR, join_style="bevel")
+        return common(region, self.shape.buffer(1)).buffer(HAIR, join_style="bevel")
 
 
 def _out_of_walls(shape: Geometry, dimension: int, site: Site, height: float) -> Geometry:
@@ -94,13 +85,14 @@ def _out_of_walls(shape: Geometry, dimension: int, site: Site, height: float) ->
 
 
 def read_zones(given: Settings, site: Site, progress: Progress) -> list[Need]:
-    """Return a need for each zone. A zone with neither a weight nor `required` is required."""
+    """Return a need for each zone. With no `required` field, one without a weight is required."""
     layers = given.get("ZONES") or []
     zones = []
     for layer in layers:
         parts, fields = site.read(layer, progress), Fields(layer)
         weight = fields.numbers(["weight", "priority"], values.NUMBER)
-        required = filled(fields.numbers(["required"], values.FLAG), np.isnan(weight) * 1.0)
+        implied = np.isnan(weight) * float(not fields.has(["required"]))
+        required = filled(fields.numbers(["required"], values.FLAG), implied)
         views = filled(fields.numbers(["views"], values.COUNT, 1, MOST_VIEWS), 1)
         density = fields.numbers(["density"], values.DENSITY, above=True)
         names = fields.texts(["name", "zone", "label"])
@@ -109,7 +101,7 @@ def read_zones(given: Settings, site: Site, progress: Progress) -> list[Need]:
         for row, dimension in sorted(set(zip(parts.row.tolist(), dimensions.tolist()))):
             shape = shapely.union_all(parts.shape[(parts.row == row) & (dimensions == dimension)])
             if dimension == POLYGON:
-                shape = shape.intersection(site.ground)
+                shape = common(shape, site.ground)
             else:
                 shape = _out_of_walls(shape, dimension, site, given["TARGET_HEIGHT"])
             zone = Need(
@@ -137,15 +129,15 @@ def split_ground(ground: Geometry, zones: list[Need], density: float) -> list[Ne
     for zone in (zone for zone in zones if zone.dimension == POLYGON):
         alike.setdefault(replace(zone, shape=shapely.Point(0, 0), name=""), []).append(zone.shape)
     for rules, shapes in alike.items():
-        zone, split = replace(rules, shape=merged(shapes)), []
+        zone, split = replace(rules, shape=united(shapes)), []
         for piece in pieces:
             strictest = {
                 key: max(getattr(piece, key), getattr(zone, key))
                 for key in ("weight", "required", "views", "density")
             }
             split += [piece.outside(zone.shape), replace(piece.within(zone.shape), **strictest)]
-        split.append(zone.outside(merged([piece.shape for piece in pieces])))
+        split.append(zone.outside(united([piece.shape for piece in pieces])))
         pieces = [piece for piece in split if piece.size > 1e-9]
-    rest = Need(ground, density=density).outside(merged([piece.shape for piece in pieces]))
+    rest = Need(ground, density=density).outside(united([piece.shape for piece in pieces]))
     marks = [zone for zone in zones if zone.dimension != POLYGON]
     return [need for need in (rest, *pieces, *marks) if need.size > 1e-9]

@@ -13,6 +13,7 @@ from ..arrays import Array, azimuth_of
 from ..layers import Settings
 from ..progress import Progress
 from ..site.model import Site
+from ..site.overlay import common, united
 from ..site.shapes import POLYGON, areal, merged, oriented_segments
 from ..visibility.sight import Sight
 from .cameras import Cameras
@@ -50,9 +51,9 @@ def intruding(
     )
     all_round = replace(leaders, fov=np.full(len(leaders), 360.0), far=far)[near]
     found = np.zeros(len(cameras), dtype=bool)
-    for index, view in zip(near, all_round.views(sight, progress)):
+    for index, view in zip(near, all_round.views(sight.wary(), progress)):
         progress.check()
-        a, b, _ = oriented_segments(areal(view.intersection(private)))
+        a, b, _ = oriented_segments(common(view, private))
         own = slice(bounds[index], bounds[index + 1])
         first, last = (azimuth_of(end - leaders.xy[index]) for end in (a, b))
         span = (last - first + 180) % 360 - 180
@@ -65,13 +66,13 @@ def intrusions(
     cameras: Cameras, sight: Sight, private: Geometry | None, progress: Progress
 ) -> gpd.GeoDataFrame:
     """Return the private ground that each camera sees, and warn of any."""
-    views = cameras.views(sight, progress) if private else np.zeros(0, dtype=object)
-    seen = np.array([*(areal(view.intersection(private)) for view in views), None])[:-1]
+    views = cameras.views(sight.wary(), progress) if private else np.zeros(0, dtype=object)
+    seen = np.array([*(common(view, private) for view in views), None])[:-1]
     which = np.flatnonzero(shapely.area(seen) > 1e-6)
     if len(which):
         names = ", ".join(str(index + 1) for index in which[:10]) + ", ..." * (len(which) > 10)
         progress.warn(
-            f"{merged(seen).area:,.1f} m² of private ground is in view of existing camera"
+            f"{united(seen).area:,.1f} m² of private ground is in view of existing camera"
             f"{'s' * (len(which) > 1)} {names}. Turn or mask what looks into it."
         )
     return sight.site.plane.frame(seen[which], camera=which + 1, area=shapely.area(seen[which]))

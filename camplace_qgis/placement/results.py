@@ -10,7 +10,8 @@ import pandas as pd
 import shapely
 from shapely import Geometry
 
-from ..site.shapes import areal, polygons
+from ..site.overlay import common, without
+from ..site.shapes import polygons
 from .coverage import Coverage
 from .needs import Need
 
@@ -56,9 +57,9 @@ def view_layer(coverage: Coverage) -> gpd.GeoDataFrame:
 def blind_layer(coverage: Coverage, reachable: Geometry | None) -> gpd.GeoDataFrame:
     """Return the `BLIND` layer, largest first. Without `reachable`, all of it is "unseen"."""
     site = coverage.sight.site
-    blind = areal(site.ground.difference(coverage.seen))
-    unseen = polygons(blind if reachable is None else blind.intersection(reachable))
-    unreachable = unseen[:0] if reachable is None else polygons(blind.difference(reachable))
+    blind = without(site.ground, coverage.seen)
+    unseen = polygons(blind if reachable is None else common(blind, reachable))
+    unreachable = unseen[:0] if reachable is None else polygons(without(blind, reachable))
     shapes = np.concatenate([unseen, unreachable])
     reason = np.repeat(["unseen", "unreachable"], [len(unseen), len(unreachable)])
     area = shapely.area(shapes)

@@ -17,7 +17,8 @@ from ..optics.lenses import Model
 from ..progress import Progress
 from ..site.build import build_site
 from ..site.grid import automatic_cell
-from ..site.relief import read_relief
+from ..site.model import Site
+from ..site.relief import Relief, read_relief
 from ..site.shapes import POINT, POLYGON
 from ..visibility.sight import Sight
 from ..wording import counted
@@ -27,6 +28,9 @@ from .existing import read_existing
 from .needs import Need, read_zones, split_ground
 from .privacy import read_privacy
 from .regions.skeleton import junctions
+
+#: Metres outside the area up to which elevations are read for mounts.
+_FARTHEST_MOUNT = 100.0
 
 
 @dataclass(frozen=True)
@@ -71,16 +75,30 @@ def _warn_of_no_pixels(
         )
 
 
+def _relief(
+    given: Settings, site: Site, shapes: list[Geometry], existing: Cameras, progress: Progress
+) -> Relief | None:
+    """Read the elevation rasters around some shapes and cameras, and say what rests on them."""
+    around = shapely.GeometryCollection([*shapes, *shapely.points(existing.xy)])
+    relief = read_relief(given, site, around, progress)
+    if relief is None:
+        return None
+    progress.warn(
+        f"These results rest on elevation rasters with {relief.resolution:g} m pixels: what "
+        "slopes, canopy and walls with a height hide is known only to about that size."
+    )
+    if lost := int(np.isnan(relief.footing.ravel()[relief.index(*existing.xy.T)]).sum()):
+        progress.warn(
+            f"The rasters have no data under {counted(lost, 'existing camera')}, from which "
+            "nothing counts as seen. Extend the rasters."
+        )
+    return relief
+
+
 def read_scene(given: Settings, progress: Progress) -> Scene:
     """Read and check the parameters that the camera jobs share."""
     models = models_of(given, progress)
     site = build_site(given, progress.part(0, 0.7))
-    relief = read_relief(given, site, progress)
-    if relief:
-        progress.warn(
-            f"These results rest on elevation rasters with {relief.resolution:g} m pixels: what "
-            "slopes, canopy and walls with a height hide is known only to about that size."
-        )
     zones = read_zones(given, site, progress)
     if given.get("JUNCTIONS"):
         forks = shapely.multipoints(junctions(site, progress.aside()))
@@ -88,15 +106,19 @@ def read_scene(given: Settings, progress: Progress) -> Scene:
         zones += [Need(forks, POINT, 0.0, True, 1, given["DENSITY"], "junctions")] * bool(forks)
     needs = split_ground(site.ground, zones, given["DENSITY"])
     private = read_privacy(given, site, progress)
-    beyond = [zone.shape for zone in zones if zone.dimension != POLYGON] + [private] * bool(private)
-    outskirts = shapely.GeometryCollection(beyond) if beyond else None
-    sight = Sight(site, given["TARGET_HEIGHT"], relief, outskirts)
 
-    density = min(need.density for need in needs)
-    existing = read_existing(given, site, models, density, progress)
+    laxest = min(need.density for need in needs)
+    existing = read_existing(given, site, models, laxest, progress)
     if any(need.density != DENSITY.default for need in needs):
         _warn_of_no_pixels(given, models, existing, progress)
-    reaches = [min(model.range, model.detail / density) for model in models]
-    cell = given["CELL_SIZE"] or automatic_cell(site.ground, math.sqrt(min(reaches) * max(reaches)))
+    reach = max(min(model.range, model.detail / laxest) for model in models)
+    usual = [min(model.range, model.detail / given["DENSITY"]) for model in models]
+    cell = given["CELL_SIZE"] or automatic_cell(site.ground, math.sqrt(min(usual) * max(usual)))
+
+    beyond = [zone.shape for zone in zones if zone.dimension != POLYGON] + [private] * bool(private)
+    mounted = site.area.envelope.buffer(min(reach, _FARTHEST_MOUNT), join_style="mitre")
+    relief = _relief(given, site, [mounted, *beyond], existing, progress)
+    outskirts = shapely.GeometryCollection(beyond) if beyond else None
+    sight = Sight(site, given["TARGET_HEIGHT"], relief, outskirts)
     progress.step(1)
-    return Scene(sight, models, zones, needs, existing, private, cell, max(reaches))
+    return Scene(sight, models, zones, needs, existing, private, cell, reach)

@@ -17,7 +17,8 @@ from ..errors import CamPlaceError
 from ..layers import Settings
 from ..progress import Progress
 from ..site.grid import Grid
-from ..site.shapes import POLYGON, merged
+from ..site.overlay import united
+from ..site.shapes import POLYGON
 from .cameras import SAME_MOUNT
 from .candidates import Candidates, envelopes, heading_count, make_candidates
 from .coverage import Coverage
@@ -27,10 +28,6 @@ from .needs import Need
 from .privacy import intruding
 from .scene import Scene
 from .targets import Targets, cell_targets, mark_targets
-
-#: Degrees between the vertices of arcs in the reachable ground. Coarse arcs lie just inside the
-#: true ones, so all that is called reachable is; at a range of 30 m they are 2 cm short.
-_REACH_ARC_STEP = 4.0
 
 
 @dataclass(frozen=True)
@@ -107,15 +104,12 @@ def _check_pairs(scene: Scene, mounts: Mounts, step: float) -> None:
 
 
 def _candidates(given: Settings, scene: Scene, mounts: Mounts, progress: Progress) -> Candidates:
-    distances: dict[float, Array] = {}
-    points, laxest = shapely.points(mounts.xy), min(need.density for need in scene.needs)
-    for need in scene.needs:
-        away = (
-            np.zeros(len(mounts))
-            if need.density == laxest
-            else shapely.distance(points, need.shape)
-        )
-        distances[need.density] = np.minimum(away, distances.get(need.density, np.inf))
+    usual, points = given["DENSITY"], shapely.points(mounts.xy)
+    distances = {usual: np.zeros(len(mounts))}
+    for need in sorted(scene.needs, key=lambda need: abs(math.log(need.density / usual))):
+        if need.density != usual:
+            away = shapely.distance(points, need.shape)
+            distances[need.density] = np.minimum(away, distances.get(need.density, np.inf))
     step, target_height = given["HEADING_STEP"], scene.sight.target_height
     if any(model.fov < step for model in scene.models):
         progress.log("A model narrower than HEADING_STEP turns in steps of its own field of view.")
@@ -142,7 +136,7 @@ def _in_reach(scene: Scene, candidates: Candidates, need: Need, progress: Progre
         else candidates
     )
     wide = envelopes(allowed, need.density, scene.sight.target_height)
-    reach = Coverage(scene.sight.forgetful(), wide, None, progress, _REACH_ARC_STEP)
+    reach = Coverage(scene.sight.forgetful(), wide, None, progress, rough=True)
     return [need.within(region) for region in reach.regions(need)]
 
 
@@ -182,4 +176,4 @@ def prepare(given: Settings, scene: Scene, progress: Progress) -> Study:
             "leave it automatic."
         )
     tasks = [task for task in tasks if task.size > 0]
-    return Study(scene, survey, cells, problem, tasks, done, merged(seen))
+    return Study(scene, survey, cells, problem, tasks, done, united(seen))

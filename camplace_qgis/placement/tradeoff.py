@@ -55,7 +55,7 @@ def pareto(given: Settings, progress: Progress) -> dict[str, Any]:
                 "There is no trade-off to show, as no new camera is needed or of use. Raise "
                 "COVERAGE, or add MOUNTS that can see what is still blind."
             )
-        rungs = optimiser.front(verifier.problem, top, budget, 0.7)
+        rungs = optimiser.front(verifier.rules, top, budget, 0.7)
         found = [rung.chosen for rung in rungs]
         # The verified plan stands in for its rung, whose best on the cells may not hold exactly.
         cost = study.problem.cost

@@ -45,6 +45,8 @@ class Verifier:
     ) -> None:
         self.study, self.optimiser, self.progress = study, optimiser, progress
         self.problem: Problem = study.problem
+        #: The same with only the witnesses of required zones, which hold for any budget.
+        self.rules: Problem = study.problem
         self.everything = share >= 1
         #: The weighted size of the tasks that may stay unmet.
         self.spare = (1 - share) * (study.done + study.open)
@@ -57,11 +59,18 @@ class Verifier:
 
     def _witness(self, gaps: list[tuple[Need, float]]) -> Problem:
         """Add witnesses for so much of each gap, and return the problem of those alone."""
-        needs = [replace(gap, required=True) for gap, _ in gaps]
-        points = [witnesses(gap, amount) for gap, amount in gaps]
-        targets = point_targets(needs, points, [0.0] * len(gaps), self.study.scene.cell)
-        more = self.study.survey.problem(targets, self.progress.aside())
+
+        def problem_of(some: list[tuple[Need, float]]) -> Problem:
+            needs = [replace(gap, required=True) for gap, _ in some]
+            points = [witnesses(gap, amount) for gap, amount in some]
+            targets = point_targets(needs, points, [0.0] * len(some), self.study.scene.cell)
+            return self.study.survey.problem(targets, self.progress.aside())
+
+        more = problem_of(gaps)
         self.problem = self.problem.extended(more)
+        if required := [each for each in gaps if each[0].required]:
+            own = more if len(required) == len(gaps) else problem_of(required)
+            self.rules = self.rules.extended(own)
         return more
 
     def shortfall(self, chosen: Array) -> tuple[list[tuple[Need, float]], list[Need], float]:

@@ -10,6 +10,7 @@ import shapely
 
 from ..arrays import Array, offsets
 from ..errors import CamPlaceError
+from ..jobs import options
 from ..layers import Settings
 from ..placement.plans import log_ending, optimiser_for
 from ..progress import Progress
@@ -88,6 +89,9 @@ def _verdict(sweep: Sweep, checked: Replay, seconds: float, blind: Array, own: b
 
 def searchlights(given: Settings, progress: Progress) -> dict[str, Any]:
     """Return lights and a schedule for them, with what the contamination check makes of it."""
+    for option in options.SEARCH if given["PLACEMENT"] != "fewest" else ():
+        if given[option.id] != option.default:
+            progress.log(f"{option.id} has no effect: only the fewest lights are searched for.")
     site = build_site(given, progress.part(0, 0.05), walled=True)
     parts, blind = floor_of(site, progress), np.empty(0, dtype=object)
     if not len(parts):

@@ -80,6 +80,13 @@ def read_blockers(
     if radius is not None and post.any():
         radii = filled(fields.numbers(["radius"], values.LENGTH), radius)[parts.row[post]]
         shapes[post] = shapely.buffer(shapes[post], radii, quad_segs=_POST_SIDES // 4)
-    found = Blockers.of(shapes, _heights(fields, height_field)[parts.row], buildings)
+    heights = _heights(fields, height_field)[parts.row]
+    if buildings and (unknown := heights == 0).any():
+        progress.warn(
+            f"{layer.label}: {unknown.sum()} buildings have a height of 0, which is taken as not "
+            "known, so they are too high to see over."
+        )
+        heights[unknown] = np.inf
+    found = Blockers.of(shapes, heights, buildings)
     fields.log(progress)
     return replace(found, post=post)[~shapely.is_empty(shapes)]

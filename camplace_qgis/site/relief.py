@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from scipy import ndimage
+from shapely import Geometry
 
 from .. import limits
 from ..arrays import Array, norm
@@ -23,7 +24,6 @@ _OBJECT = 0.25
 _DEEPEST, _HIGHEST = -500.0, 9000.0
 #: Samples of the plane's grid across one pixel, so that pixel edges stay nearly where they were.
 _SAMPLES = 2
-_MARGIN = 10.0
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,8 @@ def _canopy_only(surface: Array, terrain: Array) -> bool:
     return bool(both.any() and np.mean(surface[both] < terrain[both] - 1) > 0.3)
 
 
-def read_relief(given: Settings, site: Site, progress: Progress) -> Relief | None:
-    """Return the relief from `SURFACE` and `TERRAIN`, or None if neither is given."""
+def read_relief(given: Settings, site: Site, around: Geometry, progress: Progress) -> Relief | None:
+    """Return the relief of `SURFACE` and `TERRAIN` over the extent of `around`, if any."""
     surface, terrain = given.get("SURFACE"), given.get("TERRAIN")
     sources = [source for source in (surface, terrain) if source]
     if not sources:
@@ -103,7 +103,7 @@ def read_relief(given: Settings, site: Site, progress: Progress) -> Relief | Non
                     f"{source.label} has a CRS in feet. If its elevations are too, set "
                     "ELEVATION_UNITS."
                 )
-    extent = shapely.box(*site.area.bounds).buffer(_MARGIN + 2 * max(sizes), join_style="mitre")
+    extent = shapely.box(*around.bounds).buffer(2 * max(sizes), join_style="mitre")
     resolution = float(f"{min(sizes):.3g}")
     cell = max(resolution / _SAMPLES, np.sqrt(extent.area / limits.CELLS) * 1.2)
     grid = Grid.over(extent, cell)

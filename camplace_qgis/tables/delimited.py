@@ -136,6 +136,21 @@ def read_delimited(path: Path, label: str, progress: Progress) -> pd.DataFrame:
     return table
 
 
+def with_header(table: pd.DataFrame) -> pd.DataFrame:
+    """Find the header of a spreadsheet whose columns GDAL called Field1, Field2 and so on."""
+    if not all(re.fullmatch(r"(?i)field_?\d+", str(name)) for name in table.columns):
+        return table
+    cells = [
+        ["" if values.is_blank(cell) else str(cell) for cell in row] for row in table.to_numpy()
+    ]
+    rows = [(index, [cell for cell in row if cell]) for index, row in enumerate(cells) if any(row)]
+    if (start := _header(rows)) is None:
+        return table
+    return table.iloc[[index for index, _ in rows[start + 1 :]]].set_axis(
+        cells[rows[start][0]], axis=1
+    )
+
+
 def inert(cell: Any) -> Any:
     """Return a cell that a spreadsheet will show as text, even if it looks like a formula."""
     risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))

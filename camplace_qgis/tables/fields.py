@@ -56,7 +56,8 @@ class Fields:
         """Yield the fields called one of `names`, best first, with the unit that a name implies."""
         for wanted in map(field_key, names):
             scales = {f"{wanted}_{field_key(unit)}": k for unit, k in quantity.units.items()}
-            scales |= dict.fromkeys([wanted, wanted[:_SHAPEFILE_NAME_LENGTH]], 1.0)
+            own = quantity.units.get(wanted.rpartition("_")[2], 1.0)
+            scales |= dict.fromkeys([wanted, wanted[:_SHAPEFILE_NAME_LENGTH]], own)
             scales.setdefault(wanted.replace("_", ""), 1.0)
             for name, cells in self._columns:
                 if field_key(name) in scales:

@@ -71,6 +71,8 @@ class Horizons:
     relief: Relief
     walls: Walls
     target_height: float
+    #: Whether no data hides, as it must for coverage, or is in plain view, as it must for privacy.
+    unknown_hides: bool = True
 
     def _wall_slopes(self, xy: Array, height: float, reach: float) -> tuple[Array, Array, Array]:
         """Return the ray, the distance and the elevation of each crossing of a wall's top."""
@@ -97,12 +99,14 @@ class Horizons:
         # The eye's own pixel cannot say what is beside the camera, but no data still hides.
         own = slope[:, distance < relief.resolution]
         slope[:, distance < relief.resolution] = np.where(np.isnan(own), np.nan, -np.inf)
-        slope[np.isnan(slope)] = np.inf
+        unknown = np.inf if self.unknown_hides else -np.inf
+        slope[np.isnan(slope)] = unknown
 
         ray, away, top = self._wall_slopes(xy, height, float(distance[-1]))
         behind = np.ceil(away / step - 0.5).astype(int)
         near = behind < len(distance)
-        rise = np.nan_to_num((top - eye) / away, nan=np.inf, posinf=np.inf)
+        rise = np.nan_to_num((top - eye) / away, nan=unknown, posinf=np.inf)
         np.maximum.at(slope, (ray[near], behind[near]), rise[near])
         target = (relief.ground.take(cell) + np.float32(self.target_height + 1e-3) - eye) / distance
+        target[np.isnan(target)] = -unknown
         return Viewshed(xy, step, target >= np.maximum.accumulate(slope, axis=1))

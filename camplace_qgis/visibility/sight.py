@@ -11,8 +11,8 @@ from shapely import Geometry
 from ..arrays import Array
 from ..progress import SILENT, Progress
 from ..site.model import Site
+from ..site.overlay import without
 from ..site.relief import Relief
-from ..site.shapes import areal
 from ..site.walls import Walls
 from .fans import Eyes, Fans
 from .horizon import Horizons
@@ -29,6 +29,7 @@ class Sight:
     relief: Relief | None = None
     #: Ground outside the area that an unlimited range must take in too.
     beyond: Geometry | None = None
+    unknown_hides: bool = True
     _known: dict[bytes, Geometry] = field(default_factory=dict, repr=False)
 
     @cached_property
@@ -41,11 +42,19 @@ class Sight:
     def _horizons(self) -> Horizons | None:
         walls = self.site.walls
         low = walls[np.isfinite(walls.height)]
-        return Horizons(self.relief, low, self.target_height) if self.relief else None
+        return (
+            Horizons(self.relief, low, self.target_height, self.unknown_hides)
+            if self.relief
+            else None
+        )
 
     def forgetful(self) -> Sight:
         """Return the same sight with a memory of its own, for many views that are needed once."""
         return replace(self, _known={})
+
+    def wary(self) -> Sight:
+        """Return the sight for privacy, in which ground of unknown elevation hides nothing."""
+        return replace(self, unknown_hides=False, _known={})
 
     def bounded(self, xy: Array, reach: Array | float = np.inf) -> Array:
         """Cut ranges, which may be infinite, to what takes in the whole site."""
@@ -86,7 +95,7 @@ class Sight:
                 shed = self._horizons.viewshed(
                     eyes.xy[index], eyes.height[index], eyes.reach[index]
                 )
-                view = areal(view.difference(shed.hidden()))
+                view = without(view, shed.hidden())
             self._known[keys[index]] = view
         views = np.empty(len(keys), dtype=object)
         views[:] = [self._known[key] for key in keys]

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from ..arrays import Array, batches, direction, owners, ranges
 from ..progress import SILENT, Progress
-from ..site.shapes import areal, merged
+from ..site.overlay import common, united, without
+from ..site.shapes import areal, polygons
 from .fans import OPEN, TURN, Fans
 
 #: Degrees between the vertices of an arc. A disc loses 0.005 % of its area.
 ARC_STEP = 1.0
 _UNION_GROUP = 48
+_Union = Callable[[Any], Geometry]
 
 
 def discs(xy: Array, radius: Array, step: float = ARC_STEP) -> Array:
@@ -69,21 +74,23 @@ def view_polygons(
         shadows = shapely.make_valid(shapely.polygons(some.bands.corners(some.eyes)))
         for eye in np.unique(some.bands.eye):
             own = shadows[some.first_band[eye] : some.first_band[eye + 1]]
-            stars[eye] = areal(stars[eye].difference(merged(own)))
+            stars[eye] = without(stars[eye], united(polygons(own)))
         views[part] = stars
         progress.step(part.stop / len(fans))
     return views
 
 
-def _stack(first: list[Geometry], second: list[Geometry]) -> list[Geometry]:
+def _stack(first: list[Geometry], second: list[Geometry], join: _Union) -> list[Geometry]:
     """Given what two sets of shapes cover once, twice and so on, return that for both."""
     return [
-        merged([one, other, *(areal(first[k] & second[level - 1 - k]) for k in range(level))])
+        join([one, other, *(common(first[k], second[level - 1 - k]) for k in range(level))])
         for level, (one, other) in enumerate(zip(first, second))
     ]
 
 
-def overlaps(shapes: Array, times: int, progress: Progress = SILENT) -> list[Geometry]:
+def overlaps(
+    shapes: Array, times: int, progress: Progress = SILENT, join: _Union = united
+) -> list[Geometry]:
     """Return what at least one of many polygons covers, what two do, and so on up to `times`.
 
     The work comes in steps that are short enough to be cancelled.
@@ -96,9 +103,11 @@ def overlaps(shapes: Array, times: int, progress: Progress = SILENT) -> list[Geo
         if len(some) <= (_UNION_GROUP if times == 1 else 1):
             done += len(some)
             progress.step(done / max(total, 1))
-            return [merged(some), *[shapely.MultiPolygon()] * (times - 1)]
+            return [join(some), *[shapely.MultiPolygon()] * (times - 1)]
         order = np.argsort(centres[:, np.ptp(centres, axis=0).argmax()], kind="stable")
-        return _stack(*(halves(some[half], centres[half]) for half in np.array_split(order, 2)))
+        first, second = (halves(some[half], centres[half]) for half in np.array_split(order, 2))
+        progress.check()
+        return _stack(first, second, join)
 
     return halves(shapes, shapely.bounds(shapes).reshape(-1, 2, 2).mean(axis=1))
 

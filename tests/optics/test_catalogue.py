@@ -2,6 +2,7 @@
 
 import math
 
+import pandas as pd
 import pytest
 from support import EXAMPLES
 
@@ -107,3 +108,9 @@ def test_a_code_page_can_be_named_beside_the_file(read, tmp_path):
 def test_the_sample_catalogue(read):
     models = read((EXAMPLES / "catalogue.csv").read_text())
     assert [round(model.fov) for model in models] == [90, 100, 48, 70, 360]
+
+
+def test_a_spreadsheet_whose_header_gdal_missed():
+    rows = [["Prices", None, None], ["name", "fov", "range"], [None] * 3, ["a", "90", "12,5"]]
+    table = pd.DataFrame(rows, columns=["Field1", "Field2", "Field3"])
+    assert read_catalogue(Layer("CATALOGUE", table), Progress()) == [Model("a", 90, 12.5)]

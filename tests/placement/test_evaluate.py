@@ -201,3 +201,21 @@ def test_a_camera_can_carry_its_own_lens_and_pixels():
 
 def test_a_density_that_cannot_be_checked_is_reported():
     assert "no pixels are known for 1 existing camera" in evaluate(density=125).warnings[0]
+
+
+def test_a_laxer_zone_elsewhere_changes_no_camera():
+    site = {
+        "camera": {"model": "wide", "azimuth": 45, "height": 5},
+        "catalogue": CATALOGUE,
+        "density": 150,
+    }
+    zone = layer(box(-20, -20, -19, -19), density=25, weight=1)
+    assert seen(evaluate(**site, zones=zone)) == pytest.approx(seen(evaluate(**site)))
+
+
+def test_a_panning_camera_reaches_as_far_as_its_lens_does():
+    fixed, panning = (
+        evaluate(camera={"model": "wide", "direction": d}, catalogue=CATALOGUE, density=96)
+        for d in ("0", "0-360")
+    )
+    assert seen(panning) == pytest.approx(4 * seen(fixed))

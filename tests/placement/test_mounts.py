@@ -46,6 +46,13 @@ def test_each_mode_gives_its_own_kinds():
     assert mounts(mount_on="mounts", mounts=pole)[["height", "cost"]].values.tolist() == [[6, 1200]]
 
 
+def test_a_spacing_that_has_no_effect_is_reported():
+    result = camplace.candidates(
+        area=AREA, buildings=layer(*TERRACE), mount_on="corners", mount_spacing=2, progress=QUIET
+    )
+    assert "MOUNT_SPACING has no effect" in result.warnings[0]
+
+
 def test_no_camera_is_above_the_top_of_its_wall():
     walls = layer(*(LineString([(0, y), (9, y)]) for y in (0, 10, 20)), height=[0.5, 2.2, 8])
     points = mounts(buildings=walls, mount_height=4)

@@ -270,3 +270,15 @@ def test_a_density_needs_models_with_pixels():
     catalogue = pd.DataFrame({"name": ["a"], "fov": [90], "range": [30], "cost": [1]})
     result = plan(catalogue=catalogue, zones=layer(box(0, 0, 3, 3), density=500), coverage=0)
     assert 'no pixels are known for "a"' in result.warnings[0]
+
+
+def test_the_front_starts_alike_wherever_it_ends():
+    fronts = [indoors(camplace.pareto, coverage=c, range=40, time_limit=3).front for c in (80, 100)]
+    assert fronts[1]["covered"][0] == pytest.approx(fronts[0]["covered"][0], abs=1)
+
+
+def test_a_laxer_zone_lengthens_only_the_cameras_that_can_reach_it():
+    catalogue = pd.DataFrame({"name": ["a"], "fov": [90], "width_px": [1920], "cost": [1]})
+    zone = layer(box(0, 0, 1, 1), density=48, weight=1)
+    cameras = plan(catalogue=catalogue, density=96, zones=zone, solver="greedy").cameras
+    assert cameras["range"][cameras.distance(zone.geometry[0]) > 20].max() < 10

@@ -159,7 +159,7 @@ def test_cancel_stops_the_links():
 def test_in_qgis(process, office, tmp_path):
     path = str(tmp_path / "nodes.gpkg")
     result = process("inclusion", **office, CELL_SIZE=0.5, NODES=path, LINKS="memory:")
-    nodes = gpd.read_file(path)
+    nodes = gpd.read_file(path, layer="nodes")
     assert nodes.role.isin(["forced", "chosen"]).sum() == result["CAMERA_COUNT"]
     assert nodes["round"].isna().equals(nodes.role.isin(["chosen", "spare"]))
     assert result["LINKS"].featureCount() == nodes.links.sum() / 2

@@ -153,7 +153,7 @@ def test_in_qgis(process, office, tmp_path):
     path = str(tmp_path / "regions.gpkg")
     layers = {"REGIONS": path, "SKELETON": "memory:", "JUNCTIONS": "memory:"}
     result = process("regioncover", **office, MODE=1, MAX_REGION=5, HEADING_STEP=45, **layers)
-    regions = gpd.read_file(path)
+    regions = gpd.read_file(path, layer="regions")
     assert len(regions) == result["REGION_COUNT"]
     assert regions.area.sum() == pytest.approx(587.5, abs=1)
     assert set(regions.status[regions.essential]) == {"observed"}

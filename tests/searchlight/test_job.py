@@ -197,7 +197,6 @@ def test_a_faulty_plan_is_not_called_complete(monkeypatch):
         ),
         ({"light_points": points((20, 0)), "placement": 1}, "Leave LIGHT_POINTS empty"),
         ({"light_points": layer(ELL)}, "points"),
-        ({"time_limit": 5}, "TIME_LIMIT has no use"),
         ({"speed": 0}, "SPEED"),
     ],
 )
@@ -225,3 +224,8 @@ def test_in_qgis(process, tmp_path):
     assert beams.seconds.max() == pytest.approx(found["DURATION"])
     assert (beams.start.dtype.kind, cleared.end.dtype.kind) == ("M", "M")
     assert cleared.geometry.iloc[-1].area == pytest.approx(COURT.area)
+
+
+def test_a_search_setting_without_a_search_is_mentioned():
+    result = camplace.searchlights(area=layer(shapely.box(0, 0, 9, 9)), time_limit=5)
+    assert "TIME_LIMIT has no effect" in result.log[0]

@@ -94,6 +94,12 @@ def test_positions_survive_a_datum_shift(crs, x, y):
     assert evaluate(area=area, buildings=None, existing=eye).cameras.distance(eye)[0] < 1e-8
 
 
+def test_a_chosen_height_field_keeps_its_unit_and_zero_is_not_known():
+    low = evaluate(buildings=layer(SHED, h_ft=4), height_field="h_ft")
+    assert low.covered == pytest.approx(100)
+    assert seen(buildings=layer(SHED, height=0)) == pytest.approx(SEEN)
+
+
 def test_the_log_counts_repairs_and_skips():
     bow_tie = Polygon([(5, -5), (10, 5), (10, -5), (5, 5)])
     assert "3 features, 1 repaired, 1 skipped" in said(

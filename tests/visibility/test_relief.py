@@ -94,3 +94,24 @@ def test_a_plan_over_a_ridge_needs_a_camera_on_each_side():
         for z in (FLAT, ridge)
     )
     assert (flat.camera_count, hilly.camera_count) == (1, 2)
+
+
+@pytest.mark.parametrize("columns", [320, 250], ids=["flat", "no data"])
+def test_private_ground_outside_the_area_or_the_raster_is_still_seen(columns):
+    result = strip(terrain=raster(FLAT[:, :columns]), privacy=layer(box(54, -2, 58, 2)))
+    assert result.intrusions["area"].tolist() == pytest.approx([16], rel=1e-3)
+
+
+def test_a_camera_well_outside_the_area_stands_on_the_terrain_too():
+    site = {
+        "area": layer(box(20, -5, 40, 5)),
+        "terrain": raster(FLAT),
+        "range": 5,
+        "progress": QUIET,
+    }
+    near, off = (
+        camplace.evaluate(**site, existing=layer(Point(x, 0), fov=360, range=90))
+        for x in (-15, -25)
+    )
+    assert (near.covered, off.covered) == pytest.approx((100, 0))
+    assert "no data under 1 existing camera" in off.warnings[-1]

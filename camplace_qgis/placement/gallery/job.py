@@ -142,7 +142,8 @@ def _verdict(given: Settings, outputs: dict[str, Any], *, whole: bool) -> str:
 def art_gallery(given: Settings, progress: Progress) -> dict[str, Any]:
     """Return the fewest guards that see every point, or the `BUDGET` guards that see the most."""
     _log_unused(given, progress)
-    site = enclosed(build_site(given, progress.part(0, 0.05), walled=True), progress)
+    drawn = build_site(given, progress.part(0, 0.05), walled=True)
+    site = enclosed(drawn, progress)
     room, plane = room_of(site, progress), site.plane
     colouring, enough = Colouring(room), guarantee(room)
     progress.log(
@@ -162,6 +163,7 @@ def art_gallery(given: Settings, progress: Progress) -> dict[str, Any]:
     outputs |= {
         "LOWER_BOUND": plan.bound,
         "UPPER_BOUND": min(most, 100),
+        "SITE": drawn.layer,
         "GUARANTEE": enough,
         "STATUS": "optimal" if proven else "feasible",
         "BLIND": partial(_blind_layer, coverage),

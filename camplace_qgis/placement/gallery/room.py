@@ -12,6 +12,7 @@ from shapely import Geometry
 
 from ...arrays import Array, Rows, azimuth_of, cross, direction
 from ...progress import Progress
+from ...site.overlay import without
 from ...site.shapes import polygons
 from ...site.walls import Walls
 from ...visibility.fans import OPEN, TOUCH, Bands, Eyes, Fans, Intervals
@@ -137,7 +138,7 @@ class Room:
 
     def unseen(self, guards: Guards) -> Array:
         """Return the polygons that no guard sees, with the slivers that rounding leaves."""
-        return polygons(self.shape.difference(union(self.views(guards), self.progress.aside())))
+        return polygons(without(self.shape, union(self.views(guards), self.progress.aside())))
 
     def wall_at(self, xy: Array) -> Array:
         """Return the wall that each point lies on, or -1."""
