@@ -82,11 +82,11 @@ class Verifier:
         missing = sum(gap.weight * gap.size for gap in gaps)
         return firm, gaps, 0.0 if self.everything else missing - self.spare
 
-    def mend(self, chosen: Array) -> Array:
+    def mend(self, chosen: Array, *, only_firm: bool = False) -> Array:
         """Add cameras greedily until the plan holds on exact geometry. A sound one is kept."""
         for repair in range(_MOST_REPAIRS):
             firm, gaps, deficit = self.shortfall(chosen)
-            if not firm and deficit <= 0:
+            if not firm and (only_firm or deficit <= 0):
                 break
             reached = self.problem.worth(self.problem.met(chosen))
             if not firm:
@@ -111,7 +111,9 @@ class Verifier:
         if witnessed and optimiser.searches:
             # A greedy plan's gaps show the search most of the witnesses that it will need.
             began = time.monotonic()
-            start = best = self.mend(optimiser.complete(self.problem, self.goal))
+            # The goal stays as it is, so that the first search's bound holds.
+            start = self.mend(optimiser.complete(self.problem, self.goal), only_firm=True)
+            best = start if self.everything else None
             mending = time.monotonic() - began
         for _ in range(_MOST_SEARCHES):
             left = max(clock.left - mending, 0) / max(optimiser.clock.left, 1e-9)

@@ -282,3 +282,10 @@ def test_a_laxer_zone_lengthens_only_the_cameras_that_can_reach_it():
     zone = layer(box(0, 0, 1, 1), density=48, weight=1)
     cameras = plan(catalogue=catalogue, density=96, zones=zone, solver="greedy").cameras
     assert cameras["range"][cameras.distance(zone.geometry[0]) > 20].max() < 10
+
+
+@pytest.mark.parametrize("cell", [2.3, 3.1, 4.7])
+@pytest.mark.parametrize("coverage", [80, 93])
+def test_the_bound_survives_a_goal_that_has_to_be_raised(cell, coverage):
+    result = plan(zones=layer(box(0, 0, 3, 3)), cell_size=cell, coverage=coverage, range=18)
+    assert 0.6 * result.camera_count <= result.lower_bound <= result.camera_count
