@@ -17,6 +17,10 @@ from support import outline_segments, scatter
 
 from camplace_qgis.cover import Optimiser
 from camplace_qgis.placement.gallery.guards import boundary_guards
+from camplace_qgis.placement.gallery.room import Room
+from camplace_qgis.placement.gallery.witnesses import blind_witnesses
+from camplace_qgis.progress import SILENT
+from camplace_qgis.visibility.sightings import sees
 
 PLACES = ["vertices", "boundary", "anywhere"]
 #: Only points near its middle see the tips of all five arms.
@@ -115,3 +119,14 @@ def test_a_plan_made_without_search_is_whole_and_its_bound_is_true(options, fov)
     assert 1 <= plan.lower_bound <= best.camera_count <= plan.camera_count
     assert (plan.status == "optimal") == (plan.lower_bound == plan.camera_count)
     assert seen_share(plan.cameras, room) == 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_witness_on_a_wall_is_seen_from_that_walls_ends(seed):
+    room = Room(jagged(40, seed), SILENT)
+    witnesses = blind_witnesses(room, room.corner_guards[::9])
+    wall = room.wall_at(witnesses.eyes.xy)
+    on_wall = np.flatnonzero(wall >= 0)
+    assert len(on_wall) > 5
+    for ends in (room.walls.a, room.walls.b):
+        assert sees(witnesses, on_wall, ends[wall[on_wall]]).all()

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from ...arrays import Array, batches, norm
+from ...arrays import Array, batches, dot, norm
 from ...site.shapes import oriented_segments, polygons
 from ...visibility.fans import TOUCH, Fans
 from ...visibility.sightings import sees
@@ -53,7 +53,11 @@ def blind_witnesses(room: Room, guards: Guards) -> Fans:
     a, b, _ = oriented_segments(pieces[~shapely.is_empty(cores)])
     middles = ((a + b) / 2)[norm(b - a) > 10 * HAIR]
     inner = shapely.get_coordinates(shapely.point_on_surface(polygons(cores)))
-    found = _swept(room, np.vstack([inner, middles[room.wall_at(middles) >= 0]]))
+    # The overlay rounds its vertices, and a point a nanometre behind its wall cannot see along it.
+    wall = room.wall_at(middles)
+    start, along = room.walls.a[wall], (room.walls.b - room.walls.a)[wall]
+    feet = start + along * (dot(middles - start, along) / dot(along, along))[:, None]
+    found = _swept(room, np.vstack([inner, feet[wall >= 0]]))
     return found[np.flatnonzero(sightings(room, found, guards).getnnz(axis=0) == 0)]
 
 
