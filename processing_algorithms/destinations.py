@@ -16,7 +16,7 @@ from qgis.core import (
 )
 
 from camplace_qgis.errors import CamPlaceError
-from camplace_qgis.files.geopackage import store_style
+from camplace_qgis.files.geopackage import finish_layer
 from camplace_qgis.files.sources import Source, check_destinations
 from camplace_qgis.files.staging import Stage
 from camplace_qgis.jobs.spec import Job, Kind, Output
@@ -113,7 +113,7 @@ class Destinations:
             write_raster(value, path)
         else:
             write_table(value, output, path, source.layer or path.stem, self.context, progress)
-            store_style(path, source.layer, output)
+            finish_layer(path, source.layer, output, value)
         name = str(source.path)
         if source.layer and (source.layer != source.path.stem or len(_layers_in(path)) > 1):
             name += f"|layername={source.layer}"

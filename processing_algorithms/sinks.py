@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 import shapely
-from osgeo import gdal, gdal_array, ogr
+from osgeo import gdal, gdal_array
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -71,22 +71,6 @@ def fill(
             raise CamPlaceError(f"{output.id} could not be written: {sink.lastError()}")
 
 
-def _restore_milliseconds(table: pd.DataFrame, path: Path, name: str) -> None:
-    """Write a layer's times again through OGR, since QGIS 3.22 cuts them to whole seconds."""
-    times = table.select_dtypes("datetime")
-    if times.empty:
-        return
-    file = ogr.Open(str(path), 1)
-    layer = file.GetLayerByName(name)
-    layer.StartTransaction()
-    for number, row in enumerate(times.itertuples(index=False), 1):
-        feature = layer.GetFeature(number)
-        for field, moment in zip(times.columns, row):
-            feature.SetField(field, moment.isoformat(timespec="milliseconds") + "Z")
-        layer.SetFeature(feature)
-    layer.CommitTransaction()
-
-
 def write_raster(raster: Raster, path: Path) -> None:
     """Write a GeoTIFF."""
     count, rows, columns = raster.bands.shape
@@ -135,5 +119,3 @@ def write_table(
         fill(writer, table, output, schema[0], progress)
     finally:
         del writer  # which closes the file
-    if options.driverName == "GPKG":
-        _restore_milliseconds(table, path, options.layerName)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import NULL, QgsProcessingContext, QgsProperty
+from qgis.core import NULL, QgsProcessingContext, QgsProcessingOutputLayerDefinition, QgsProperty
 
 from camplace_qgis.files.sources import CSV_SUFFIXES
 from camplace_qgis.jobs.spec import DATA_KINDS, Job, Kind, Option
@@ -15,7 +15,9 @@ _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no"
 
 
 def is_unset(value: Any) -> bool:
-    """Tell whether a parameter was left empty."""
+    """Tell whether a parameter was left empty. The batch dialog wraps even an empty output."""
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        return not value.sink.expressionString() and is_unset(value.sink.staticValue())
     return value is None or (
         isinstance(value, (str, list, type(NULL))) and (value == NULL or not value)
     )

@@ -1,10 +1,12 @@
-"""Styles inside a GeoPackage, in the table where QGIS looks for them."""
+"""Finishing a GeoPackage layer for QGIS: its style, and times that its filters can compare."""
 
 from __future__ import annotations
 
 import contextlib
 import sqlite3
 from pathlib import Path
+
+import pandas as pd
 
 from ..jobs.spec import Output
 from ..styles.qml import qml
@@ -32,13 +34,34 @@ SELECT '', '', table_name, column_name, 'CamPlace', ?, NOT EXISTS (
 FROM gpkg_geometry_columns WHERE table_name = ?"""
 
 
-def store_style(path: Path, layer: str | None, output: Output) -> None:
+def _store_style(database: sqlite3.Connection, layer: str, style: str) -> None:
     """Save a layer's style. It becomes the default, unless the user has saved one of their own."""
+    database.execute(_TABLE)
+    database.execute(_LISTED)
+    database.execute(_FORGET, (layer,))
+    database.execute(_STYLE, (style, layer))
+
+
+def _store_times(database: sqlite3.Connection, layer: str, times: pd.DataFrame) -> None:
+    """Write every time with its milliseconds.
+
+    QGIS 3.22 cuts them off, and GDAL leaves out ".000", which sorts wrongly as text.
+    """
+    # The spatial index's triggers name these, though a change of times does not set them off.
+    for name in ("ST_IsEmpty", "ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY"):
+        database.create_function(name, 1, lambda _: None)
+    quoted = layer.replace('"', '""')
+    for field, moments in times.items():
+        texts = (moment.isoformat(timespec="milliseconds") + "Z" for moment in moments)
+        update = f'UPDATE "{quoted}" SET "{field}" = ?2 WHERE rowid = ?1'  # noqa: S608 # nosec B608
+        database.executemany(update, enumerate(texts, 1))
+
+
+def finish_layer(path: Path, layer: str | None, output: Output, table: pd.DataFrame) -> None:
+    """Finish a table that has just been written, if that was to a layer of a GeoPackage."""
     style = qml(output)
     if layer is None or style is None:
         return
     with contextlib.closing(sqlite3.connect(path)) as database, database:
-        database.execute(_TABLE)
-        database.execute(_LISTED)
-        database.execute(_FORGET, (layer,))
-        database.execute(_STYLE, (style, layer))
+        _store_style(database, layer, style)
+        _store_times(database, layer, table.select_dtypes("datetime"))

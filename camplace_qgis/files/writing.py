@@ -16,7 +16,7 @@ from ..layers import Raster, Settings
 from ..progress import Progress
 from ..runner import Result
 from ..tables.delimited import without_formulas
-from .geopackage import store_style
+from .geopackage import finish_layer
 from .reading import layer_names, listed
 from .sources import Source, check_destinations
 from .staging import staged
@@ -140,5 +140,5 @@ def write_outputs(job: Job, result: Result, places: dict[str, Source], progress:
                 _write_raster(value, path)
             else:
                 _write_table(value, output, path, place.layer)
-                store_style(path, place.layer, output)
+                finish_layer(path, place.layer, output, value)
             progress.check()

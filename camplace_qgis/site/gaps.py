@@ -75,8 +75,11 @@ def cavities(blockers: Blockers) -> Blockers:
     half = _THICKEST_WALL / 2
     grown = merged(shapely.buffer(lines.shape, half, cap_style="square", join_style="mitre"))
     cores = polygons(grown.buffer(-half - GAP / 5, join_style="mitre"))
+    # The closing also leaves a small fillet in some corners, which is no wall.
     faces = shapely.buffer(
-        cores[shapely.area(cores) > GAP**2], GAP / 5 + _OVERLAP, join_style="mitre"
+        cores[(shapely.area(cores) > GAP**2) & (shapely.length(cores) > 3 * _THICKEST_WALL)],
+        GAP / 5 + _OVERLAP,
+        join_style="mitre",
     )
     face, line = shapely.STRtree(lines.shape).query(faces, "intersects")
     found = Blockers.of(faces, carries=True)

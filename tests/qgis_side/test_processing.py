@@ -273,7 +273,7 @@ def test_a_sweep_opens_ready_to_play_with_one_beam_for_each_light(process, tmp_p
     room = saved(layer(box(0, 0, 20, 9) - box(6, 4, 12, 9)), tmp_path / "room.shp")
     found = process("searchlights", AREA=room, BEAMS=str(tmp_path / "beams.gpkg"))
     beams = core.QgsVectorLayer(found["BEAMS"])
-    beams.loadDefaultStyle()  # QGIS 3.22 forgets a style's temporal settings as it opens a layer
+    beams.loadDefaultStyle()  # QGIS forgets a style's temporal settings as it opens a layer
     assert beams.temporalProperties().isActive()
     when = core.QgsVectorLayerTemporalContext()
     when.setLayer(beams)
@@ -292,7 +292,8 @@ def test_one_algorithm_runs_row_after_row_as_in_a_batch(provider):
 
     algorithm, counts = provider.algorithm("candidates").create(), []
     for spacing in (2, 10, 2):
-        row = algorithm.preprocessParameters(DEPOT | {"MOUNT_SPACING": spacing})
+        skipped = core.QgsProcessingOutputLayerDefinition("")
+        row = algorithm.preprocessParameters(DEPOT | {"MOUNT_SPACING": spacing, "POINTS": skipped})
         counts.append(execute(algorithm, row, createContext(), Feedback())[1]["MOUNT_COUNT"])
     assert counts[0] == counts[2] > counts[1]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from shapely import LineString, Point, box
-from support import QUIET, layer, said
+from support import QUIET, example, layer, said
 
 import camplace_qgis as camplace
 
@@ -82,6 +82,11 @@ def test_an_architects_walls_are_solid_and_their_floor_keeps_its_shape():
     found = camplace.candidates(**site, mount_spacing=0.5)
     assert found.site.geometry[0].area == pytest.approx(house.area - walls.area, abs=1e-3)
     assert found.points.distance(walls).max() < 0.3
+
+
+def test_single_walls_between_rooms_gain_no_solids():
+    site = camplace.rasterizesite(area=example("office", "rooms"), indoor=True).site
+    assert set(site["kind"]) == {"floor", "wall"}
 
 
 def test_a_path_opens_every_wall_that_it_crosses():
