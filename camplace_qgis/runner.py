@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from .errors import CamPlaceError
 from .jobs.spec import Job, Kind
 from .layers import Settings
 from .progress import Progress
@@ -16,8 +17,14 @@ def _quietly(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call a function without NumPy's warnings, which GEOS sets off in sound operations."""
     import numpy as np
 
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return function(*arguments)
+    try:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return function(*arguments)
+    except MemoryError:
+        raise CamPlaceError(
+            "This computer ran out of memory. Raise CELL_SIZE or MOUNT_SPACING, or plan "
+            "a smaller area."
+        ) from None
 
 
 class Result(Mapping[str, Any]):

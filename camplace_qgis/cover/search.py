@@ -119,7 +119,7 @@ class Weighting:
             self._state = (*matrices, Cover.empty(simple), Penalties.empty(simple))
             loops.load(matrices[0], *self._state[2:], best.astype(np.int64))
         cover, draws, chunk = self._state[2], np.zeros((0, 3)), 16
-        while not at_most(cost := problem.cost[best].sum(), floor) and not clock.out():
+        while not at_most(cost := problem.cost[best].sum(), max(floor, 0)) and not clock.out():
             if not len(draws):
                 if moves <= 0:
                     break

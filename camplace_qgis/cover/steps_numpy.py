@@ -133,7 +133,7 @@ def reweigh(
     """
     for step, (far, pick, tenure) in enumerate(draws):
         now = state.moved[-1]
-        while cover.cost[members := cover.members[: cover.size[0]]].sum() > budget:
+        while cover.cost[members := cover.members[: cover.size[0]]].sum() > max(budget, 0):
             merit = -state.loss[members] / cover.cost[members]
             merit[state.moved[members] >= now] = -np.inf
             _toggle(sets, cover, state, _leave(cover, _best(merit, state.moved[members])), -1)

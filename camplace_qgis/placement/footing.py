@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..arrays import Array
+from ..arrays import Array, norm
 from ..site.model import Site
 
 #: A point at most this deep in a wall, in metres, was meant to be on it.
@@ -45,3 +45,10 @@ def on_thin_wall(site: Site, xy: Array, height: Array) -> Array:
     point, wall = walls.tree.query(shapely.points(xy), "dwithin", distance=_CLEAR / 2)
     within = ~walls.closed[wall] & (walls.height[wall] > height[point])
     return np.bincount(point[within], minlength=len(xy)) > 0
+
+
+def sideways(site: Site, xy: Array) -> Array:
+    """Return a tiny step from each point, square to the wall that it lies on."""
+    wall = site.walls.tree.query_nearest(shapely.points(xy), all_matches=False)[1]
+    along = (site.walls.b - site.walls.a)[wall]
+    return np.asarray(along[:, ::-1] * (1, -1) * (10 * _CLEAR / norm(along))[:, None])

@@ -175,15 +175,16 @@ def given_mounts(layer: Layer, site: Site, height: float, progress: Progress) ->
         )
         mounts = replace(mounts, azimuth=azimuth[parts.row], opening=opening[parts.row])
     fields.log(progress)
-    findings = [
-        (np.isinf(moved), "lie inside a building or off the floor, and were left out"),
-        (footing.on_thin_wall(site, xy, heights), "lie exactly on a wall line, and see both sides"),
-    ]
-    for which, finding in findings:
-        if which.any():
-            first = fields.where(parts.row[which][0])
-            progress.warn(f"{which.sum()} mounts {finding} (the first is {first}). Move them.")
-    return mounts[np.isfinite(moved)]
+    if (lost := np.isinf(moved)).any():
+        progress.warn(
+            f"{lost.sum()} mounts lie inside a building or off the floor, and were left out (the "
+            f"first is {fields.where(parts.row[lost][0])}). Move them."
+        )
+    # A camera on a wall line hangs on one side of it, so such a mount is one on each side.
+    thin = footing.on_thin_wall(site, xy, heights) & ~lost
+    step = footing.sideways(site, xy[thin])
+    sides = [replace(mounts[thin], xy=xy[thin] + side * step) for side in (1, -1)]
+    return Mounts.join([mounts[~lost & ~thin], *sides])
 
 
 def forbidden(given: Settings, site: Site, progress: Progress) -> Geometry:

@@ -61,6 +61,8 @@ def pareto(given: Settings, progress: Progress) -> dict[str, Any]:
         cost = study.problem.cost
         if cost[top].sum() <= budget:
             found = [plan for plan in found if cost[plan].sum() < cost[top].sum() - 1e-9] + [top]
+        if not found:
+            raise CamPlaceError("The BUDGET buys no camera that would see anything more. Raise it.")
         headroom = plans.headroom(study, optimiser, found, np.array([cost[p].sum() for p in found]))
         for row, rung in enumerate(rungs[: len(found)] if not study.scene.zones else ()):
             weight = study.problem.worth(study.problem.met(found[row]))

@@ -249,11 +249,12 @@ def test_junctions_can_be_required():
     assert result.views.distance(Point(15, 15))[0] < 0.5
 
 
-def test_free_cameras_make_a_free_plan():
+@pytest.mark.parametrize("coverage", [90, 100])
+def test_free_cameras_make_a_free_plan(coverage):
     catalogue = pd.DataFrame(
         {"name": ["spare", "new"], "fov": [90, 360], "range": [25, 25], "cost": [0, 5]}
     )
-    result = plan(catalogue=catalogue, coverage=90)
+    result = plan(catalogue=catalogue, coverage=coverage, cell_size=3)
     assert (result.cost, result.status) == (0, "optimal")
     assert result.covered >= 0.9 * result.reachable
 
@@ -289,3 +290,15 @@ def test_a_laxer_zone_lengthens_only_the_cameras_that_can_reach_it():
 def test_the_bound_survives_a_goal_that_has_to_be_raised(cell, coverage):
     result = plan(zones=layer(box(0, 0, 3, 3)), cell_size=cell, coverage=coverage, range=18)
     assert 0.6 * result.camera_count <= result.lower_bound <= result.camera_count
+
+
+def test_a_front_whose_budget_buys_nothing_of_use_is_refused():
+    poles = layer(Point(-30, 0), Point(3, 3), cost=[0, 9])
+    with pytest.raises(camplace.CamPlaceError, match="buys no camera that would see"):
+        plan(camplace.pareto, mounts=poles, mount_on="mounts", budget=2, range=10)
+
+
+def test_a_camera_on_a_wall_line_sees_one_side_of_it():
+    wall = layer(LineString([(25, 0), (25, 36)]))
+    result = plan(buildings=wall, mounts=layer(Point(25, 9)), mount_on="mounts", fov=360, range=0)
+    assert result.cameras["area"].tolist() == pytest.approx([900, 900])
