@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,6 +30,14 @@ class Rows:
     def join(cls: type[_Rows], parts: Sequence[_Rows]) -> _Rows:
         """Stack one or more parts, in order."""
         return cls(*(np.concatenate(same) for same in zip(*(part._columns() for part in parts))))
+
+
+def objects(items: Iterable[Any]) -> Array:
+    """Return items, such as shapes, as a flat array of objects, even if there are none."""
+    listed = list(items)
+    array = np.empty(len(listed), dtype=object)
+    array[:] = listed
+    return array
 
 
 def ranges(starts: Array, counts: Array) -> Array:

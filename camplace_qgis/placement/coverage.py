@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, GEOSException
 
-from ..arrays import Array
+from ..arrays import Array, objects
 from ..progress import SILENT, Progress
 from ..site.overlay import common, only, united, without
 from ..site.shapes import POLYGON, merged
@@ -63,7 +63,7 @@ class Coverage:
                 around = need.shape.envelope.buffer(2, join_style="mitre")
                 mount = mount_numbers(cameras.xy)
                 joined = [common(united(views[mount == each]), around) for each in np.unique(mount)]
-                views = np.array([*joined, None])[:-1]
+                views = objects(joined)
             # The need is kept too, since its shape's id is the key.
             self._regions[key] = need, overlaps(views, need.views, self.progress.part(0.3, 1), join)
         self.progress.check()
@@ -98,7 +98,7 @@ class Coverage:
                 self.progress.check()
                 pieces[index].append(clip(view, need.shape))
         joined = [each[0] if len(each) == 1 else united(each) for each in pieces]
-        return np.array([*joined, None])[:-1]
+        return objects(joined)
 
     @cached_property
     def sole_areas(self) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..arrays import Array, azimuth_of
+from ..arrays import Array, azimuth_of, objects
 from ..layers import Settings
 from ..progress import Progress
 from ..site.model import Site
@@ -67,7 +67,7 @@ def intrusions(
 ) -> gpd.GeoDataFrame:
     """Return the private ground that each camera sees, and warn of any."""
     views = cameras.views(sight.wary(), progress) if private else np.zeros(0, dtype=object)
-    seen = np.array([*(common(view, private) for view in views), None])[:-1]
+    seen = objects(common(view, private) for view in views)
     which = np.flatnonzero(shapely.area(seen) > 1e-6)
     if len(which):
         names = ", ".join(str(index + 1) for index in which[:10]) + ", ..." * (len(which) > 10)

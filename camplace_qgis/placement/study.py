@@ -63,9 +63,9 @@ class Study:
         return found
 
 
-def _left_to_do(scene: Scene, mounts: Mounts, progress: Progress) -> tuple[list[Need], float]:
+def _left_to_do(scene: Scene, standing: Coverage, mounts: Mounts) -> tuple[list[Need], float]:
     """Split the needs by how many views they still lack. Also return the weight that is met."""
-    standing, left, done = scene.coverage(scene.existing[:0], progress.aside()), [], 0.0
+    left, done = [], 0.0
     if not len(scene.existing):
         return scene.needs, done
     shared = shapely.STRtree(shapely.points(mounts.xy)).query(
@@ -147,14 +147,14 @@ def prepare(given: Settings, scene: Scene, progress: Progress) -> Study:
     _check_pairs(scene, mounts, given["HEADING_STEP"])
     grid = Grid.over(site.ground, scene.cell)
     candidates = _candidates(given, scene, mounts, progress.part(0, 0.1))
-    left, done = _left_to_do(scene, mounts, progress)
+    standing = scene.coverage(scene.existing[:0], progress.aside())
+    needs, done = _left_to_do(scene, standing, mounts)
 
-    tasks, needs, seen = [], [], [scene.coverage(scene.existing[:0], progress.aside()).seen]
-    for index, need in enumerate(left):
-        stage = progress.part(0.1, 0.6).part(index / len(left), (index + 1) / len(left))
+    tasks, seen = [], [standing.seen]
+    for index, need in enumerate(needs):
+        stage = progress.part(0.1, 0.6).part(index / len(needs), (index + 1) / len(needs))
         levels = _in_reach(scene, candidates, need, stage)
         tasks.append(levels[-1])
-        needs.append(need)
         seen += [levels[0].shape] * (need.dimension == POLYGON)
         # Required ground that too few mounts can see still gets all the views that there are.
         for views in range(1, need.views if need.required else 0):

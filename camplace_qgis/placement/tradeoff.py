@@ -70,7 +70,7 @@ def pareto(given: Settings, progress: Progress) -> dict[str, Any]:
                 headroom[row] = min(headroom[row], rung.bound - weight)
     plans.log_ending(optimiser, progress)
 
-    coverages, scores, enough = [], [], share * (study.done + study.open)
+    scores, enough = [], share * (study.done + study.open)
     weights, required = [need.weight for need in needs], [float(need.required) for need in needs]
     total = sum(need.weight * need.size for need in needs)
     for done, plan in enumerate(found):
@@ -78,7 +78,6 @@ def pareto(given: Settings, progress: Progress) -> dict[str, Any]:
         coverage = study.coverage(plan, progress.aside())
         weighted = _share(coverage, needs, weights) if study.scene.zones else coverage.covered
         scores.append((coverage.covered, weighted, _share(coverage, needs, required)))
-        coverages.append(coverage.of(coverage.cameras))
         if weighted / 100 * total >= enough and scores[-1][2] > 99.999:
             break
 
@@ -103,7 +102,7 @@ def pareto(given: Settings, progress: Progress) -> dict[str, Any]:
 
     def cameras() -> pd.DataFrame:
         each = [
-            camera_layer(coverages[row].of(coverages[row].cameras), plan=plan + 1)
+            camera_layer(study.coverage(found[row], progress.aside()), plan=plan + 1)
             for plan, row in enumerate(kept)
         ]
         every = pd.concat(each, ignore_index=True)

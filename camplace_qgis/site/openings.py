@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..arrays import Array, norm
+from ..arrays import Array, norm, objects
 from ..layers import Layer
 from ..progress import Progress
 from ..tables import values
@@ -49,7 +49,7 @@ def _at_crossings(parts: Parts, walls: Walls) -> Parts:
         ):
             paths.append(index)
             crossings.append(line.intersection(near))
-    found = explode(np.array([*crossings, None]))
+    found = explode(objects(crossings))
     doors = Parts(shapely.centroid(found.shape), parts.row[paths][found.row])
     return Parts.join([parts[np.delete(np.arange(len(parts)), paths)], doors])
 

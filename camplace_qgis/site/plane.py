@@ -16,7 +16,7 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from ..arrays import Array
+from ..arrays import Array, objects
 from ..errors import CamPlaceError
 from ..layers import Layer
 from ..progress import Progress
@@ -117,9 +117,7 @@ class Plane:
 
     def frame(self, shapes: Sequence[Any] | Array, **fields: Any) -> gpd.GeoDataFrame:
         """Return an output layer from shapes in the plane and their fields."""
-        array = np.empty(len(shapes), dtype=object)
-        array[:] = list(shapes)
-        return gpd.GeoDataFrame(fields, geometry=self.restore(array), crs=self.crs)
+        return gpd.GeoDataFrame(fields, geometry=self.restore(objects(shapes)), crs=self.crs)
 
 
 def choose_plane(main: Layer, others: Sequence[Layer], units: str) -> Plane:

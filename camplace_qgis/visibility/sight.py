@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from shapely import Geometry
 
-from ..arrays import Array
+from ..arrays import Array, objects
 from ..progress import SILENT, Progress
 from ..site.model import Site
 from ..site.overlay import without
@@ -97,6 +97,4 @@ class Sight:
                 )
                 view = without(view, shed.hidden())
             self._known[keys[index]] = view
-        views = np.empty(len(keys), dtype=object)
-        views[:] = [self._known[key] for key in keys]
-        return views
+        return objects(self._known[key] for key in keys)

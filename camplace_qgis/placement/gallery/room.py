@@ -10,7 +10,7 @@ import shapely
 from scipy.spatial import cKDTree
 from shapely import Geometry
 
-from ...arrays import Array, Rows, azimuth_of, cross, direction
+from ...arrays import Array, Rows, azimuth_of, cross, direction, objects
 from ...progress import Progress
 from ...site.overlay import without
 from ...site.shapes import polygons
@@ -128,7 +128,7 @@ class Room:
         new = [index for index, key in enumerate(keys) if key not in self._views]
         if new:
             self._views.update(zip((keys[index] for index in new), self.fresh_views(guards[new])))
-        return np.array([*(self._views[key] for key in keys), None])[:-1]
+        return objects(self._views[key] for key in keys)
 
     def areas(self, guards: Guards) -> Array:
         """Return the area that each guard sees."""

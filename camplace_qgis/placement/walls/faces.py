@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ...arrays import Array, Rows, batches, cross, dot, norm, offsets
+from ...arrays import Array, Rows, batches, cross, dot, norm, objects, offsets
 from ...errors import CamPlaceError
 from ...layers import Layer
 from ...progress import Progress
@@ -96,7 +96,7 @@ class Faces(Rows):
 def _both_sides(site: Site, obstacles: bool) -> Faces:
     """Return both sides of every wall, once each, and split where another wall meets it."""
     shapes = site.blockers.shape[site.blockers.carries | obstacles]
-    a, b, _ = oriented_segments(np.array([*shapes, *[site.area] * site.sealed, None])[:-1])
+    a, b, _ = oriented_segments(objects([*shapes, *[site.area] * site.sealed]))
     a, b, _ = oriented_segments(shapely.union_all(Faces(a, b).lines))
     faces = Faces(np.concatenate([a, b]), np.concatenate([b, a]))
     faces = faces[faces.lengths > SHORTEST]
